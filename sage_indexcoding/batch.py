@@ -10,7 +10,7 @@ import pickle
 import threading
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from functools import partial
 from itertools import islice
@@ -162,8 +162,11 @@ def stream(
             raise failure
     finally:
         lease.end()
-        for _, future in pending:
-            future.cancel()
+        # A cancelled task can hang a process pool's shutdown (CPython's gh-94440, which Debian 12
+        # has). Its tasks return at once, as their lease has ended.
+        if not isinstance(executor, ProcessPoolExecutor):
+            for _, future in pending:
+                future.cancel()
 
 
 def _compare_numbers(instance: Instance, budget: Budget) -> list:

@@ -77,6 +77,25 @@ def test_closing_a_stream_stops_its_work(kind):
         assert_closing_frees_the_workers(executor)
 
 
+def test_a_process_pool_shuts_down_after_a_stream_was_broken_off():
+    def interrupted():
+        yield 1
+        raise KeyboardInterrupt
+
+    for _ in range(15):  # the race was lost about once in four
+        pool = ProcessPoolExecutor(1)
+        pool.submit(int).result()
+        manager = pool._executor_manager_thread
+        with pytest.raises(KeyboardInterrupt):
+            next(stream(abs, interrupted(), pool))
+        pool.shutdown(wait=False)
+        manager.join(30)
+        hangs = manager.is_alive()
+        for worker in list(manager.processes.values()):
+            worker.kill()
+        assert not hangs
+
+
 def test_solve_many_on_a_dask_cluster():
     distributed = pytest.importorskip("distributed")
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
