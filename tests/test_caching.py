@@ -3,6 +3,7 @@
 import io
 import json
 import random
+from collections import Counter
 from itertools import combinations, product
 
 import numpy
@@ -42,8 +43,9 @@ def test_the_centralised_loads_are_the_published_ones(t):
     assert placement.code().clearance_time() == binomial(5, t + 1)
     for files in (1, 2, 3, 7):
         assert placement.worst_load(files) == (centralised_load(5, t, min(files, 5)),) * 2
-        loads = [centralised_load(5, t, len(set(d))) for d in product(range(files), repeat=5)]
-        assert placement.average_load(files) == (sum(loads) / len(loads),) * 2
+        counts = Counter(len(set(demands)) for demands in product(range(files), repeat=5))
+        total = sum(count * centralised_load(5, t, distinct) for distinct, count in counts.items())
+        assert placement.average_load(files) == (total / files**5,) * 2
 
 
 def test_memory_sharing_joins_the_corners():

@@ -85,11 +85,25 @@ def literature(data):
     return {c["name"]: (IndexCodingProblem(wants=c["wants"], has=c["has"]), c) for c in cases}
 
 
-def test_no_bound_contradicts_the_literature(data):
-    for problem, case in literature(data).values():
-        solution = shuffled(problem, 0).solve(time_limit=0.5)
-        assert solution.upper_bound() >= QQ(case["lower"])
-        assert case["upper"] is None or solution.lower_bound() <= QQ(case["upper"])
+def test_the_literature(data):
+    """No bound contradicts a published one, and what takes a moment is proved."""
+
+    def is_proved(problem, case, seconds):
+        solution = shuffled(problem, 0).solve(time_limit=seconds)
+        assert QQ(case["lower"]) <= solution.upper_bound(), case["name"]
+        assert case["upper"] is None or solution.lower_bound() <= QQ(case["upper"]), case["name"]
+        return solution.is_optimal()
+
+    cases = literature(data).values()
+    left = [pair for pair in cases if not is_proved(*pair, 0.5)]
+    wanted = 82 - (len(cases) - len(left))
+    left = [(problem, case) for problem, case in left if case["lower"] == case["upper"]]
+    for seconds in (2, 10):  # the hardest get their time only if the others fall short
+        for pair in list(left):
+            if wanted > 0 and is_proved(*pair, seconds):
+                left.remove(pair)
+                wanted -= 1
+    assert wanted <= 0, [case["name"] for _, case in left]
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -1,6 +1,5 @@
 """Groups, products and fields: what the structured problems of papers need."""
 
-import json
 import random
 from fractions import Fraction
 from itertools import combinations, permutations, product
@@ -332,16 +331,3 @@ def test_the_shares_of_a_census_are_a_partition(size, undirected, count, shares)
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
-
-
-def test_the_literature(data):
-    """No bound contradicts a published one, and what takes a moment is proved."""
-    proved = 0
-    for line in (data / "literature.jsonl").read_text().splitlines():
-        case = json.loads(line)
-        problem = shuffled(IndexCodingProblem(wants=case["wants"], has=case["has"]), 0)
-        solution = problem.solve(time_limit=10 if case["lower"] == case["upper"] else 0.5)
-        assert QQ(case["lower"]) <= solution.upper_bound(), case["name"]
-        assert case["upper"] is None or solution.lower_bound() <= QQ(case["upper"]), case["name"]
-        proved += solution.is_optimal()
-    assert proved >= 82
