@@ -12,10 +12,13 @@ run:
 	@$(WITH) -- -python -m sage_indexcoding $(ARGS) "$(FILE)"
 
 # pandas comes without its requirements, among which pip would lay another numpy over Sage's.
+# The tests start many processes, so the package is compiled once, and each keeps to one core.
+test: export OPENBLAS_NUM_THREADS = 1
 test:
 	$(WITH) openpyxl=openpyxl dateutil=python-dateutil pytz=pytz tzdata=tzdata -- -python -c pass
-	$(WITH) 'pandas=--no-deps pandas<3' -- -python -c pass
-	$(WITH) -- -t -p 2 --force-lib sage_indexcoding README.rst doc/*.rst
+	$(WITH) 'pandas=--no-deps pandas<3' -- -python -m compileall -q sage_indexcoding
+	PYTHONPATH="$(CURDIR)/tools$${PYTHONPATH:+:$$PYTHONPATH}" $(WITH) -- -t -p 2 --force-lib \
+		--environment doctest_environment sage_indexcoding README.rst doc/*.rst
 	$(WITH) pytest=pytest xdist=pytest-xdist hypothesis=hypothesis 'distributed=dask[distributed]' -- \
 		-python -m pytest -n 2 --dist worksteal tests $(DATA_OPTION) $(ARGS)
 
