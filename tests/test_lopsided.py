@@ -12,11 +12,12 @@ from cysignals.pysignals import getossignal
 from cysignals.signals import init_cysignals
 from hypothesis import given
 from oracles import WEIGHTS, assert_delivers, problems, seeds
-from sage.all import GF, QQ, Polyhedron, matroids
+from sage.all import GF, QQ, Graph, Polyhedron, matroids
 
 from sage_indexcoding import IndexCodingProblem, SizeLimitError, index_problems, region
 from sage_indexcoding.codes import schedule
 from sage_indexcoding.engine.acyclic import search
+from sage_indexcoding.engine.acyclic.reductions import Kernel
 from sage_indexcoding.engine.core import instance
 from sage_indexcoding.engine.covers import pricing
 from sage_indexcoding.engine.linear.satisfiability import BINARY, CodeFormula
@@ -36,6 +37,33 @@ def copies(problem, count):
     users = [(user, i) for user in problem.users() for i in range(count)]
     wants, has = ({u: side(u[0]) for u in users} for side in (problem.wants, problem.has))
     return IndexCodingProblem(wants=wants, has=has)
+
+
+@pytest.mark.parametrize("petal", [1, 2, 4])
+def test_the_reductions_do_not_walk_a_heavy_hub_at_each_step(petal):
+    """The work is counted in the vertices that are marked for another look."""
+
+    class Counted(set):
+        work = 0
+
+        def update(self, *others):
+            Counted.work += sum(map(len, others))
+            super().update(*others)
+
+        def __ior__(self, other):
+            self.update(other)
+            return self
+
+    size = 1 + 500 * petal
+    flower = Graph(size)
+    for first in range(1, size, petal):
+        flower.add_path([0, *range(first, first + petal)])
+        flower.add_edge(first + petal - 1, 0)
+    kernel = Kernel(list(map(flower.neighbors, range(size))), [10**6] + [1] * (size - 1))
+    kernel._changed = Counted(kernel._changed)
+    kernel.reduce(Budget())
+    assert not kernel.out and kernel.offset == 500 * {1: 1, 2: 2, 4: 3}[petal]
+    assert 0 < Counted.work < 20 * size
 
 
 @pytest.mark.parametrize(

@@ -43,6 +43,8 @@ class Kernel:
         self._taken: list[int] = []
         self._undo: list[tuple[str, int, Sequence[int]]] = []
         self._changed = set(self.out)
+        # Their neighbours count as changed, once in each pass: a hub may get lighter at every step.
+        self._reweighted: set[int] = set()
 
     def reduce(self, budget: Budget) -> None:
         r"""
@@ -125,6 +127,9 @@ class Kernel:
                     budget.check()
                     self._changed.discard(vertex)
                     self._examine(vertex)
+            for vertex in self._reweighted & out.keys():
+                self._changed.update(out[vertex], into[vertex])
+            self._reweighted.clear()
             self._changed &= out.keys()
 
     def _examine(self, vertex: int) -> None:
@@ -168,7 +173,7 @@ class Kernel:
         if len(self.out[vertex]) != 2:
             return False
         out, into, weights = self.out, self.into, self.weights
-        kept, merged = out[vertex]
+        merged, kept = sorted(out[vertex], key=lambda v: len(out[v]))  # a hub's arcs stay in place
         if out[merged] != into[merged]:
             kept, merged = merged, kept
         # Merging two vertices that are not plain would join paths into new cycles.
@@ -183,7 +188,7 @@ class Kernel:
         self._join(partners, {kept})
         weights[kept] += weights[merged] - weights[vertex]
         self.offset += weights[vertex]
-        self._changed |= out[kept]
+        self._reweighted.add(kept)
         self._undo.append(("fold", vertex, (kept, merged)))
         return True
 
@@ -200,7 +205,7 @@ class Kernel:
             self._take(partner)
         for partner in heavier:
             self.weights[partner] -= weight
-            self._changed |= self.out[partner] | self.into[partner]
+        self._reweighted.update(heavier)
         self.offset += weight * len(heavier)
         self._undo.append(("transfer", vertex, heavier))
         return True
