@@ -9,6 +9,7 @@ from oracles import WEIGHTS, assert_delivers, seeds, shuffled
 from sage.all import GF, QQ, digraphs, graphs
 
 from sage_indexcoding import IndexCodingProblem, index_problems
+from sage_indexcoding.engine.entropy import algebra
 from sage_indexcoding.engine.reduce import rules
 from sage_indexcoding.engine.runtime.budget import Budget, OutOfTime
 
@@ -119,6 +120,13 @@ def test_proofs_about_entropies_lift(graph):
     assert (
         solution.is_optimal() and solution.upper_bound() == QQ(len(graph)) / 2 + 12 * graph.size()
     )
+
+
+def test_a_symmetric_proof_is_shortened_where_its_images_are_too_many(monkeypatch):
+    monkeypatch.setattr(algebra, "MOST_SPREAD", 100)
+    graph = graphs.CirculantGraph(10, [1, 2])
+    solution = subdivided(graph, 1).solve()
+    assert solution.lower_bound() == solution.upper_bound() == QQ((10, 3)) + 2 * graph.size()
 
 
 def test_weights_and_further_demanders_stop_the_rules():

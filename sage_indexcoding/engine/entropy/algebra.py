@@ -152,6 +152,10 @@ def completed(
     return Proof(value, lines)
 
 
+def _image(mask: int, masks: Sequence[int]) -> int:
+    return sum([masks[member] for member in bits_of(mask)])
+
+
 def renamed(line: Line, masks: Sequence[int], given: int = 0) -> Line:
     r"""
     Return ``line``, which is no symmetry, with ``masks[t]`` for each type ``t``, and ``given`` given.
@@ -163,11 +167,45 @@ def renamed(line: Line, masks: Sequence[int], given: int = 0) -> Line:
         sage: renamed(Line(1r, "size", (0b01r, 0b10r)), [0b0011r, 0b0100r], 0b1000r).sets
         (11, 4)
     """
-    first, *others = (sum([masks[t] for t in bits_of(mask)]) for mask in line.sets)
+    first, *others = (_image(mask, masks) for mask in line.sets)
     return Line(line.multiplier, line.rule, (first | given, *others))
 
 
-def spread(lines: Iterable[Line], generators: Iterable[Permutation], budget: Budget) -> list[Line]:
+def _orbit(
+    sets: tuple[int, ...], generators: Iterable[Permutation], budget: Budget
+) -> list[tuple[int, ...]]:
+    images = [[1 << member for member in image] for image in generators]
+    orbit, seen = [sets], {sets}
+    for member in orbit:
+        budget.check()
+        new = {tuple([_image(mask, image) for mask in member]) for image in images} - seen
+        seen |= new
+        orbit += sorted(new)
+        _require_few(len(orbit))
+    return orbit
+
+
+def _require_few(lines: int) -> None:
+    if lines > MOST_SPREAD:
+        raise SizeLimitError(f"a proof is past the limit of {MOST_SPREAD} lines")
+
+
+def _needed_symmetries(lines: Iterable[Line], budget: Budget) -> list[Permutation]:
+    """A few of the symmetries in ``lines``, whose group can stand in for all of them."""
+    needed: list[Permutation] = []
+    orbits: dict[int, set[tuple[int, ...]]] = {}
+    for line in lines:
+        if line.rule == SYMMETRY:
+            source, target = line.sets
+            if target not in orbits:
+                orbits[target] = set(_orbit((target,), needed, budget))
+            if (source,) not in orbits[target]:
+                needed.append(line.image)
+                orbits.clear()
+    return needed
+
+
+def spread(lines: Iterable[Line], generators: Sequence[Permutation], budget: Budget) -> list[Line]:
     r"""
     Return the mean of ``lines`` over a group of automorphisms, in which symmetries cancel.
 
@@ -181,26 +219,20 @@ def spread(lines: Iterable[Line], generators: Iterable[Permutation], budget: Bud
         sage: [(str(line.multiplier), line.sets) for line in lines]
         [('1/2', (0, 1)), ('1/2', (0, 2))]
     """
-    images = [[1 << member for member in image] for image in generators]
     total: dict[tuple, Fraction] = defaultdict(Fraction)
     for line in lines:
         if line.rule != SYMMETRY:
-            orbit, seen = [line], {line}
-            for member in orbit:
-                budget.check()
-                new = {renamed(member, image) for image in images} - seen
-                seen |= new
-                orbit += sorted(new)
-                if len(total) + len(orbit) > MOST_SPREAD:
-                    raise SizeLimitError(f"a proof is past the limit of {MOST_SPREAD} lines")
-            for member in orbit:
-                total[member.rule, member.sets] += line.multiplier / len(orbit)
+            orbit = _orbit(line.sets, generators, budget)
+            share = line.multiplier / len(orbit)
+            for sets in orbit:
+                total[line.rule, sets] += share
+            _require_few(len(total))
     return [Line(times, *fact) for fact, times in total.items() if times]
 
 
-def without_symmetry(proof: Proof, budget: Budget) -> list[Line]:
+def without_symmetry(lines: list[Line], budget: Budget) -> list[Line]:
     r"""
-    Return the lines of ``proof``, spread over the group of its symmetries.
+    Return the ``lines`` of a proof, spread over the group of their symmetries.
 
     EXAMPLES::
 
@@ -210,11 +242,13 @@ def without_symmetry(proof: Proof, budget: Budget) -> list[Line]:
         sage: from sage_indexcoding.engine.entropy.shannon import shannon_proof
         sage: ring, turn = index_problems.undirected_cycle(5)._instance, (1r, 2r, 3r, 4r, 0r)
         sage: proof = shannon_proof(ring, Budget(), generators=[turn])
-        sage: ["symmetry" in {x.rule for x in lines} for lines in (proof.lines, without_symmetry(proof, Budget()))]
+        sage: plain = without_symmetry(proof.lines, Budget())
+        sage: ["symmetry" in {x.rule for x in lines} for lines in (proof.lines, plain)]
         [True, False]
     """
-    images = sorted({line.image for line in proof.lines if line.image})
-    return spread(proof.lines, images, budget) if images else proof.lines
+    if any(line.image for line in lines):
+        return spread(lines, _needed_symmetries(lines, budget), budget)
+    return lines
 
 
 def flattened(instance: Instance, stages: Sequence[Stage], budget: Budget) -> list[Line]:
@@ -235,7 +269,7 @@ def flattened(instance: Instance, stages: Sequence[Stage], budget: Budget) -> li
     for types, proof in stages:
         masks = [1 << member for member in types]
         if proof is not None:
-            lines += [renamed(line, masks, given) for line in without_symmetry(proof, budget)]
+            lines += [renamed(line, masks, given) for line in without_symmetry(proof.lines, budget)]
         for mask in masks:
             if proof is None:
                 lines.append(Line(Fraction(1), DECODE, (given, mask)))

@@ -45,7 +45,7 @@ def _forward_lines(outer: Knowledge, lossy: list[int], budget: Budget) -> list[L
     stages: list[Stage] = []
     for types, proof in outer.stages:
         priced = mask_of(place for place, member in enumerate(types) if member in lossy)
-        lines = without_symmetry(proof, budget) if proof else []
+        lines = without_symmetry(proof.lines, budget) if proof else []
         if any(line.multiplier < 0 and line.sets[1] & priced for line in lines):
             part = outer.instance.restricted(types)
             proof = forward_proof(part, Symmetries(part).generators(budget), budget)

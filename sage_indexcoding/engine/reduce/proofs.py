@@ -12,10 +12,13 @@ from collections.abc import Collection, Iterable
 from ...errors import SizeLimitError
 from ..core.greedy_bound import greedy_user_order
 from ..core.instance import Instance
-from ..core.proofs import DECODE, IN_TURN, Proof, Stage
+from ..core.proofs import DECODE, IN_TURN, Line, Stage
 from ..entropy.algebra import completed, without_symmetry
 from ..runtime.budget import Budget
+from ..shortening.search import Shortening, shorten
 from .rules import Reduction
+
+LEAST_SHORTENING_SECONDS = 1.0  # even past the deadline, since the whole proof is at stake
 
 
 class _Decoding:
@@ -81,17 +84,27 @@ def _needed(instance: Instance, types: list[int], relays: set[int]) -> list[int]
     return found
 
 
-def _lifted(instance: Instance, types: list[int], proof: Proof, usable: set[int]) -> Proof:
-    lines = without_symmetry(proof, Budget())
-    inequalities = [line for line in lines if line.rule not in (DECODE, IN_TURN)]
-    return completed(_part(instance, types, usable), inequalities)
+def _spread(lines: list[Line]) -> list[Line]:
+    kept = [line for line in lines if line.rule not in (DECODE, IN_TURN)]
+    return without_symmetry(kept, Budget())
 
 
-def lifted_stages(reduction: Reduction, stages: list[Stage]) -> list[Stage]:
+def _plain_inequalities(part: Instance, lines: list[Line], budget: Budget) -> list[Line]:
+    """Relays break the symmetries of ``part``, so each inequality is written with all its images."""
+    try:
+        return _spread(lines)
+    except SizeLimitError:
+        search = Shortening(part, lines)
+        shorten([search], Budget(max(budget.remaining() / 2, LEAST_SHORTENING_SECONDS)))
+        return _spread(search.lines)
+
+
+def lifted_stages(reduction: Reduction, stages: list[Stage], budget: Budget) -> list[Stage]:
     r"""
     Return the proof for the problem that ``stages`` are for its kernel.
 
-    It is weaker only where a proof with symmetries is too long to be written without them.
+    It is weaker only where a proof with symmetries is too long to be written without them, even
+    after half of ``budget`` has been spent on shortening it.
 
     EXAMPLES:
 
@@ -106,7 +119,7 @@ def lifted_stages(reduction: Reduction, stages: list[Stage]) -> list[Stage]:
         sage: I = IndexCodingProblem("{[5,6],[1,3],[2,4],[3,5],[4,1],[2]}")._instance
         sage: reduction = Reduction(I, Budget())
         sage: proof = shannon_proof(reduction.kernel, Budget())
-        sage: proof.value, value_of(I, lifted_stages(reduction, [(list(range(5)), proof)]))
+        sage: proof.value, value_of(I, lifted_stages(reduction, [(list(range(5)), proof)], Budget()))
         (Fraction(5, 2), Fraction(7, 2))
     """
     instance, kernel, names = reduction.instance, reduction.kernel, reduction.types
@@ -128,7 +141,8 @@ def lifted_stages(reduction: Reduction, stages: list[Stage]) -> list[Stage]:
             types = _needed(instance, types, set(relays))
             usable = decoding.known.difference(relays).union(types)
             try:
-                proof = _lifted(instance, types, proof, usable)
+                lines = _plain_inequalities(small, proof.lines, budget)
+                proof = completed(_part(instance, types, usable), lines)
             except SizeLimitError:
                 order = greedy_user_order(_part(instance, types, usable))
                 types, proof = [types[member] for member in order], None

@@ -133,7 +133,8 @@ class Judge:
         if value_of(part, stages) > goal:
             try:  # a symmetry of these weights need not be one of the problem's
                 plain = [
-                    (ts, p and p._replace(lines=without_symmetry(p, Budget()))) for ts, p in stages
+                    (ts, p and p._replace(lines=without_symmetry(p.lines, Budget())))
+                    for ts, p in stages
                 ]
             except SizeLimitError:
                 return Verdict(plan, [])

@@ -74,5 +74,6 @@ def solve_instance(instance: Instance, budget: Budget, form: Form = ANY_FORM) ->
         if reduction is None:
             return Found(plan, stages, is_settled)
         order = form.prime**form.degree if form.degree else field_order(plan)
-        plan, stages = lifted_plan(reduction, plan, GF(order)), lifted_stages(reduction, stages)
+        plan = lifted_plan(reduction, plan, GF(order))
+        stages = lifted_stages(reduction, stages, budget)
     return Found(plan, stages, is_settled)
