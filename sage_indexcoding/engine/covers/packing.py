@@ -127,8 +127,10 @@ class Packer:
         successors = graph.successors
         arcs: list[Sequence[Collection[int]]] = [successors, graph.predecessors]
         parents, levels = [{first: first}, {first: first}], [[first], [first]]
+        # The side with fewer arcs goes on, or each cycle through a hub would cost all its arcs.
+        work = [len(successors[first]), len(arcs[1][first])]
         for _ in range(longest):
-            side = len(levels[1]) < len(levels[0])
+            side = work[1] < work[0]
             own, other, onward, reached = parents[side], parents[not side], arcs[side], []
             for vertex in levels[side]:
                 for head in onward[vertex]:
@@ -139,7 +141,7 @@ class Packer:
                     if (head in among or head >= size) and head not in own:
                         own[head] = vertex
                         reached.append(head)
-            levels[side] = reached
+            levels[side], work[side] = reached, sum(map(len, map(onward.__getitem__, reached)))
             if not reached:
                 break
         self._wasted += len(parents[0]) + len(parents[1])
