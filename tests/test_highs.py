@@ -42,7 +42,7 @@ def covering(seed, size=30, entries=5):
 
 def assert_solves(seed):
     found, expected = run_linprog(Budget(), **covering(seed)), linprog(**covering(seed))
-    sides = expected.ineqlin, expected.eqlin, expected.lower, expected.upper
+    sides = expected.ineqlin, expected.eqlin
     assert found.status == expected.status == 0
     for ours, theirs in zip(found[2:], [expected.x, *(side.marginals for side in sides)]):
         assert np.allclose(ours, theirs)

@@ -16,7 +16,7 @@ from ...errors import SizeLimitError
 from ..core.instance import Instance
 from ..core.plans import CLIQUE, Column, partial_clique, rows_of
 from ..graphs.cliques import colouring_bound
-from ..graphs.digraphs import bits_of, boolean_matrix, mask_of
+from ..graphs.digraphs import bits_of, boolean_matrix, count_bits, mask_of
 from ..runtime.budget import Budget
 from .partial_cliques import degrees_of_subsets
 
@@ -175,7 +175,7 @@ class LocalActions:
     def _cliques_above(
         self, prices: Sequence[int], shares: Sequence[int], least: int, budget: Budget
     ) -> Iterator[Column]:
-        neighbours = [mask_of(partners) for partners in self._instance.partners]
+        neighbours = self._instance.partner_masks
         holders, needed = self._holders, least + sum(shares)
         sharing = mask_of(user for user, share in enumerate(shares) if share)
         # A free type adds nothing, so it matters only where a loss is allowed.
@@ -193,7 +193,7 @@ class LocalActions:
                 yield partial_clique(clique, len(clique) - 1)
             # What leaves out a costless type, and all that conflicts with it, could take it too.
             pivots = (candidates & ~neighbours[member] for member in costless)
-            for member in bits_of(min(pivots, key=lambda m: bin(m).count("1"), default=candidates)):
+            for member in bits_of(min(pivots, key=count_bits, default=candidates)):
                 candidates ^= 1 << member
                 around = neighbours[member]
                 grown = [*clique, member], price + prices[member], common & around

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import random
 
+from ..acyclic.heuristics import extend_acyclic
 from ..acyclic.search import AcyclicSearch
 from ..core.instance import Instance
 from ..core.knowledge import Knowledge, Method, Side
@@ -94,20 +95,6 @@ class SubproblemSearch:
                 self._solved[key] = [key[member] for member in types], proof
         return self._solved.get(key)
 
-    def _is_free(self, member: int, kept: set[int]) -> bool:
-        """Whether ``member`` closes no cycle with ``kept``."""
-        successors = self.instance.successors
-        if not kept.isdisjoint(self.instance.partners[member]):
-            return False
-        seen = kept & successors[member]
-        queue = list(seen)
-        for reached in queue:
-            if member in successors[reached]:
-                return False
-            queue += (new := (kept & successors[reached]) - seen)
-            seen |= new
-        return True
-
     def _move(self, added: list[int], dropped: set[int], largest: int, budget: Budget) -> None:
         """Add types, drop others until each component is within reach, and keep the result if no worse."""
         instance = self.instance
@@ -126,10 +113,9 @@ class SubproblemSearch:
                 dropped.add(victim)
                 kept.remove(victim)
                 pending += strong_components(successors, set(part) - {victim})
-        for member in sorted(dropped.union(*(successors[t] for t in dropped)) - kept):
-            budget.check()
-            if self._is_free(member, kept):
-                kept.add(member)
+        near = dropped.union(*(successors[t] for t in dropped)) - kept
+        unpaired = (member for member in sorted(near) if kept.isdisjoint(instance.partners[member]))
+        extend_acyclic(successors, kept, unpaired, budget)
         found = (self._stage(part, largest, budget) for part in strong_components(successors, kept))
         stages = [stage for stage in found if stage is not None]
         if (value := value_of(instance, stages)) >= self.value:

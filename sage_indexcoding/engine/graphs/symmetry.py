@@ -15,6 +15,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ..runtime.budget import Budget
+from .digraphs import sparse_matrix
 
 Permutation = tuple[int, ...]
 
@@ -45,13 +46,11 @@ def orbits_of(size: int, images: Iterable[Sequence[int] | np.ndarray]) -> np.nda
 class _Search:
     def __init__(self, successors: Sequence[Collection[int]], colours: Sequence[int]) -> None:
         size = self.size = len(successors)
-        starts = np.cumsum([0, *map(len, successors)])
-        heads = np.fromiter((head for heads in successors for head in heads), np.intp, starts[-1])
-        self.out = csr_matrix((np.ones(len(heads), np.uint64), heads, starts), (size, size))
+        self.out = sparse_matrix(successors, size).astype(np.uint64)
         self.into = self.out.T.tocsr()
         self.colours = np.array(colours, dtype=np.uint64)
-        self.tails, self.heads = np.repeat(np.arange(size), np.diff(starts)), heads
-        self.arcs = np.sort(self.tails * size + heads)
+        self.tails, self.heads = (ends.astype(np.intp) for ends in self.out.nonzero())
+        self.arcs = np.sort(self.tails * size + self.heads)
 
     def _refined(self, colours: np.ndarray, budget: Budget) -> np.ndarray:
         cells = 0

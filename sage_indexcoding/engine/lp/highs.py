@@ -34,8 +34,8 @@ class Outcome(NamedTuple):
     r"""
     What ``linprog`` found. The arrays are empty unless ``status`` is ``OPTIMAL``, which is 0.
 
-    ``inequalities``, ``equalities``, ``lower`` and ``upper`` are the marginals of the rows
-    and of the bounds, with scipy's signs: the derivatives of the minimum.
+    ``inequalities`` and ``equalities`` are the marginals of the rows, with scipy's signs: the
+    derivatives of the minimum.
 
     EXAMPLES::
 
@@ -50,18 +50,16 @@ class Outcome(NamedTuple):
     x: np.ndarray
     inequalities: np.ndarray
     equalities: np.ndarray
-    lower: np.ndarray
-    upper: np.ndarray
 
 
 def _failure(status: int, message: str) -> Outcome:
-    return Outcome(status, message, *(np.empty(0) for _ in range(5)))
+    return Outcome(status, message, *(np.empty(0) for _ in range(3)))
 
 
 def _outcome(result: OptimizeResult) -> Outcome:
     if result.status != OPTIMAL:
         return _failure(int(result.status), result.message)
-    sides = result.ineqlin, result.eqlin, result.lower, result.upper
+    sides = result.ineqlin, result.eqlin
     return Outcome(OPTIMAL, result.message, result.x, *(side.marginals for side in sides))
 
 
