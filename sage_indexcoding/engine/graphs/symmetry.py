@@ -149,11 +149,9 @@ def long_cycles(generators: Sequence[Permutation]) -> np.ndarray:
         sage: long_cycles([(1r, 0r, 2r), (0r, 2r, 1r)]).tolist() in ([1, 2, 0], [2, 0, 1])
         True
     """
-    generator, element = random.Random(0), np.array(generators[0])
-    best, size = element, len(element)
-    for _ in range(60 + 4 * len(generators)):
-        if orbits_of(size, [element]).max() < orbits_of(size, [best]).max():
-            best = element
+    generator, elements = random.Random(0), [np.array(generators[0])]
+    for _ in range(59 + 4 * len(generators)):
+        elements.append(elements[-1])
         for factor in generator.choices(generators, k=generator.randint(1, 4)):
-            element = element[list(factor)]
-    return best
+            elements[-1] = elements[-1][list(factor)]
+    return min(elements, key=lambda element: orbits_of(len(element), [element]).max())

@@ -162,6 +162,7 @@ class InvariantCodes(Method):
         orders = [order for order in ORDERS if known.form.contains(*prime_power(order))]
         self._waiting = [(whole, order) for whole in (True, False) for order in orders]
         self._tried = 0
+        self._image: np.ndarray | None = None
         self._even = (
             Symmetries(self.instance.reweighted([1] * self.instance.size))
             if known.is_weighted
@@ -199,11 +200,13 @@ class InvariantCodes(Method):
                 self._offer(entries, budget)
                 self._tried += 1
         else:
-            image = long_cycles(generators)
-            few = orbits_of(instance.size, [image]).max() < MOST_POINT_ORBITS
-            if instance.size > LARGEST_FOR_SUBSPACES or not few:
+            if instance.size > LARGEST_FOR_SUBSPACES:
                 return True
-            for entries in invariant_codes(instance, image, GF(order), budget):
+            if self._image is None:
+                self._image = long_cycles(generators)
+            if orbits_of(instance.size, [self._image]).max() >= MOST_POINT_ORBITS:
+                return True
+            for entries in invariant_codes(instance, self._image, GF(order), budget):
                 self._offer(entries, budget)
         self._waiting, self._tried = self._waiting[1:], 0
         return not self._waiting
