@@ -8,8 +8,6 @@ It exits with 0 and prints what is proved; with 1 and the first thing that fails
 cannot read the file or has no check for it. `python3 -m doctest check.py` runs the examples.
 """
 
-from __future__ import annotations
-
 import json
 import math
 import os
@@ -18,7 +16,7 @@ import re
 import sys
 import threading
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -94,7 +92,7 @@ def _stated(entry: dict, key: str, true: Any) -> None:
 class _Problem:
     """Users and packets, numbered. A packet that nobody wants, or of weight 0, is left out."""
 
-    def __init__(self, listing: dict, weights: dict | None = None) -> None:
+    def __init__(self, listing: dict, weights: dict) -> None:
         packets, users = _list(listing["packets"]), _list(listing["users"])
         listed = {packet["name"]: _whole(packet["weight"]) for packet in packets}
         self.listing, self.users = listing, [user["name"] for user in users]
@@ -145,36 +143,46 @@ def _is_prime(n: int) -> bool:
 class _Field:
     """GF(p^m), in which c0 + c1 z + ... has the number c0 + c1 p + ..., for a root z of modulus."""
 
-    def __init__(self, entry: dict) -> None:
+    def __init__(self, entry: dict, size: int) -> None:
         p = self.p = _whole(entry["characteristic"], 2)
-        self.modulus = [_whole(c) for c in _list(entry.get("modulus", [0, 1]))]
-        m = self.degree = len(self.modulus) - 1
+        modulus = [_whole(c) for c in _list(entry.get("modulus", [0, 1]))]
+        m = self.degree = len(modulus) - 1
         _expect(m <= 64 and p.bit_length() * m <= 1024, "a field of moderate size", entry)
-        _expect(m and self.modulus[-1] == 1 and max(self.modulus) < p, "a monic modulus", entry)
+        _expect(m and modulus[-1] == 1 and max(modulus) < p, "a monic modulus", entry)
         _require(_is_prime(p), f"the characteristic {p} is not a prime")
-        self.order, self.add, self.times = p**m, lambda a, b: (a + b) % p, lambda a, b: a * b % p
+        # An element, or a vector of up to `size` of them, is one integer with `bits` bits to a c.
+        self.order, self.shift, self.times = p**m, (p**3).bit_length(), cache(self._product)
+        self.inverse = 2**self.shift // p + 1  # below p^2, x // p is x * inverse >> shift
+        bits = self.bits = 1 if p == 2 else (p * p * self.inverse).bit_length()
+        self.element = cache(lambda number: sum(number // p**i % p << i * bits for i in range(m)))
+        self.z_to_m = sum(-c % p << i * bits for i, c in enumerate(modulus[:-1]))
+        full = (1 << size * m * bits) - 1  # masks for each c's quotient, and for each element's c0
+        self.quotients = full // (2**bits - 1) * (2**bits - 1 >> self.shift)
+        self.constants = full // (2 ** (m * bits) - 1) * (2**bits - 1)
         if m > 1:
             _expect(re.fullmatch(r"[^\W\d_]\w*", entry["generator"]), "a name", entry["generator"])
-            self.add, self.times = cache(self._sum), cache(self._product)
             # Rabin's test: z^(p^d) - z is 0 for d = m, and a unit for each other divisor of m.
-            divisors = [d for d in range(1, m + 1) if m % d == 0]
-            *gaps, last = (self.add(self._power(p, p**d), p * (p - 1)) for d in divisors)
+            z, divisors = 2**bits, [d for d in range(1, m + 1) if m % d == 0]
+            *gaps, last = (self._add(self._power(z, p**d), p - 1, z) for d in divisors)
             is_field = not last and all(self._power(gap, p**m - 1) == 1 for gap in gaps)
             _require(is_field, "the modulus of the field is not irreducible")
 
-    def _digits(self, a: int) -> list[int]:
-        return [a // self.p**i % self.p for i in range(self.degree)]
+    def _add(self, a: int, c: int, b: int) -> int:
+        """The vector a + c b, for an integer c below p."""
+        if self.p == 2:
+            return a ^ b if c else a
+        total = a + c * b
+        return total - self.p * (total * self.inverse >> self.shift & self.quotients)
 
-    def _sum(self, a: int, b: int) -> int:
-        pairs = enumerate(zip(self._digits(a), self._digits(b)))
-        return sum((x + y) % self.p * self.p**i for i, (x, y) in pairs)
+    def _times_z(self, a: int) -> int:
+        tops = a >> (last := (self.degree - 1) * self.bits) & self.constants
+        return self._add((a - (tops << last)) << self.bits, 1, tops * self.z_to_m)
 
     def _product(self, a: int, b: int) -> int:
-        digits, total = self._digits(a), [0] * self.degree
-        for y in reversed(self._digits(b)):  # Horner's rule: total = total * z + a * y
-            shifted = zip([0, *total], self.modulus, digits)
-            total = [(t - total[-1] * c + x * y) % self.p for t, c, x in shifted]
-        return sum(digit * self.p**i for i, digit in enumerate(total))
+        total = 0
+        for i in reversed(range(self.degree)):  # Horner's rule
+            total = self._add(self._times_z(total), (a >> i * self.bits) % 2**self.bits, b)
+        return total
 
     def _power(self, a: int, exponent: int) -> int:
         result = 1
@@ -186,9 +194,8 @@ class _Field:
         """The linear form `row`, with each solved unknown replaced by what it equals."""
         total = {j: c for j, c in row.items() if j not in solved}
         for pivot in row.keys() & solved.keys():
-            add, times, factor = self.add, self.times, row[pivot]
             for j, c in solved[pivot].items():
-                total[j] = add(total.get(j, 0), times(factor, c))
+                total[j] = self._add(total.get(j, 0), 1, self.times(row[pivot], c))
         return {j: c for j, c in total.items() if c}
 
     def _solve(self, rows: Iterable[Row]) -> dict[int, Row]:
@@ -205,36 +212,58 @@ class _Field:
                     uses[j].update(uses[pivot], new)
         return solved
 
+    def _basis(self, vectors: Iterable[int]) -> dict[int, int]:
+        """A basis over GF(p) of the span, by the places of the leading digits, which are -1."""
+        basis, leading, bits = dict[int, int](), 0, self.bits
+        for vector in vectors:
+            for _ in range(self.degree):  # the vector times 1, z, z^2, ...
+                while common := vector & leading:
+                    place = (common.bit_length() - 1) // bits * bits
+                    vector = self._add(vector, common >> place, basis[place])
+                if vector:
+                    place = (vector.bit_length() - 1) // bits * bits
+                    basis[place] = self._add(0, pow(-(vector >> place), -1, self.p), vector)
+                    vector, leading = self._times_z(vector), leading | 2**bits - 1 << place
+        return basis
 
-def _failing_users(problem: _Problem, field: _Field, action: dict, slots: list[int]) -> Iterator:
-    """The users who cannot decode their symbols of one action. Actions share no symbol."""
-    columns, inside = _by_member(zip(slots)), frozenset(slots)
+
+def _check_users(problem: _Problem, field: _Field, action: dict, slots: list, where: str) -> None:
+    """All users must decode their symbols of one action. Actions share no symbol."""
+    columns, inside, width = _by_member(zip(slots)), frozenset(slots), field.degree * field.bits
     if action["kind"] == "linear":
         rows = [{_whole(j): _whole(c) for j, c in _list(row)} for row in _list(action["matrix"])]
         fits = all(j < len(slots) and c < field.order for row in rows for j, c in row.items())
         whole = len(rows) == action["rows"] and [*map(len, rows)] == [*map(len, action["matrix"])]
         _expect(fits and whole, "a matrix that fits its action and its field", action["matrix"])
-        solved = field._solve(rows)
+        rows = [{j: field.element(c) for j, c in row.items()} for row in rows]
+        if is_dense := len(rows) * len(slots) < 32 * sum(map(len, rows)):
+            basis = field._basis(sum(c << j * width for j, c in row.items()) for row in rows)
+            basis = field._basis(sorted(basis.values()))  # now no row holds another's leading digit
+        else:
+            solved = field._solve(rows)
     for user in problem._users_of(inside):
         known = {j for packet in problem.has[user] & inside for j in columns[packet]}
+        wanted = [j for packet in problem.wants[user] & inside for j in columns[packet]]
         if action["kind"] != "linear":  # any `rows` columns of its matrix are independent
             decodes = len(slots) - len(known) <= action["rows"]
-        else:  # it decodes a symbol that is 0 whenever the broadcast and all that it has are 0
-            wanted = [j for packet in problem.wants[user] & inside for j in columns[packet]]
-            forms = {i: solved.get(i, {i: 1}) for i in [*wanted, *known & solved.keys()]}
-            forms = {i: {j: forms[i][j] for j in forms[i] if j not in known} for i in forms}
-            zero = field._solve(form for i, form in forms.items() if i in known)
-            decodes = not any(field._substituted(forms[i], zero) for i in wanted)
-        if not decodes:
-            yield problem.users[user]
+        elif is_dense:  # what it wants is in the span of some rows, without what it has
+            lacks = ~sum(2**width - 1 << j * width for j in known)
+            span = field._basis(basis.get(j * width, 0) & lacks for j in [*known, *wanted])
+            decodes = field._basis([*span.values(), *(1 << j * width for j in wanted)]) == span
+        else:  # the same: it is 0 whenever those rows and all that it has are 0
+            own = (solved[i] | {i: field.p - 1} for i in [*known, *wanted] if i in solved)
+            zero = field._solve({j: c for j, c in row.items() if j not in known} for row in own)
+            decodes = all(zero.get(j) == {} for j in wanted)
+        _require(decodes, f"user {problem.users[user]!a} cannot decode its symbols of {where}")
 
 
 def _check_code(problem: _Problem, code: dict) -> tuple[Fraction, str]:
     """Return the clearance time, and the simplest family of the code."""
     _expect(code["type"] == "code", "a code", code["type"])
-    field, subpackets = _Field(code["field"]), _whole(code["subpackets"], 1)
+    size = max([1, *(len(action["packets"]) for action in _list(code["actions"]))])
+    field, subpackets = _Field(code["field"], size), _whole(code["subpackets"], 1)
     taken, length, coded = [0] * len(problem.names), 0, []
-    for i, action in enumerate(_list(code["actions"]), 1):
+    for i, action in enumerate(code["actions"], 1):
         kind, slots = action["kind"], problem._packets(action["packets"], f"action {i}")
         size, rows, repeats = len(slots), _whole(action["rows"]), _whole(action["repeats"], 1)
         if kind != "linear":
@@ -244,8 +273,7 @@ def _check_code(problem: _Problem, code: dict) -> tuple[Fraction, str]:
             _require(0 < rows == due.get(kind, rows) <= size, f"action {i} cannot have {rows} rows")
             carried = rows in (1, size - 1, size) or size <= field.order + 1
             _require(carried, f"the field is too small for action {i}")
-        for user in _failing_users(problem, field, action, slots):
-            raise _Wrong(f"user {user!a} cannot decode its symbols of action {i}")
+        _check_users(problem, field, action, slots, f"action {i}")
         if kind in ("cycle", "clique", "partial clique"):
             _require(len({problem.type[p] for p in slots}) == size, f"action {i} repeats a type")
         for packet, following in zip(slots, slots[1:] + slots[:1]):
@@ -521,7 +549,7 @@ def check(text: str) -> str:
     if entries["type"] in ("placement", "sweep", "comparison"):
         raise ValueError(f"there is no check for a {entries['type']}, which holds no proof")
     _expect(_whole(entries["version"], 1) <= 2, "the version 1 or 2", entries["version"])
-    kind, problem = entries["type"], _Problem(entries["problem"])
+    kind, problem = entries["type"], _Problem(entries["problem"], {})
     if kind == "code":
         claim = f"all users decode a code with clearance time {_check_code(problem, entries)[0]}"
     elif kind in BOUNDS:

@@ -91,16 +91,22 @@ def test_it_accepts_no_edit_that_the_package_rejects(name):
     assert verdicts == {False, True}
 
 
-@pytest.mark.parametrize("order", [2, 3, 4, 9, 2**8, 2**89 - 1])
+@pytest.mark.parametrize("order", [2, 3, 4, 7, 9, 5**3, 2**8, 2**89 - 1])
 def test_it_agrees_on_random_matrices(order):
     rng, field, verdicts = random.Random(order), GF(order, "a"), set()
     for seed in range(40):
         problem = make_problem(seed, 5, "small", multicast=seed % 2)
-        size, elements = int(problem.total_weight()), [0, 1, field.gen(), field.gen() ** 2 + 1]
+        size, elements = int(problem.total_weight()), [0, 1, -1, field.gen(), field.gen() ** 2 + 1]
         rows = [rng.choices(elements, k=size) for _ in range(size - rng.randrange(3))]
+        rows.append([x * field.gen() - y for x, y in zip(rows[0], rows[-1])])
         code = IndexCode(problem, matrix(field, len(rows), size, rows))
         verdicts.add(code.verify())
-        assert accepts(document_of(code)) == code.verify()
+        assert accepts(document := document_of(code)) == code.verify()
+        # Rows of zeros make it a sparse matrix, which is solved in another way.
+        [action] = document["actions"]
+        action["matrix"] += [[]] * 32 * len(rows)
+        action["rows"] = len(action["matrix"])
+        assert accepts({**document, "clearance_time": str(action["rows"])}) == code.verify()
     assert verdicts == {False, True}
 
 
