@@ -20,6 +20,8 @@ from .space import WideSpace
 NEW_SETS, DRAWS = 100, 2000
 # Pairs of sets in a round, which then takes under a second; fewer if a mask is no machine integer.
 MOST_PAIRS, MOST_WIDE_PAIRS, MOST_CELLS = 300_000, 30_000, 3 * 10**7
+# Such masks are slow, so with them a short proof gets fewer new sets, images included.
+WIDE_SETS_PER_LINE = 1000
 
 # A rule, and an array for each of its sets.
 Facts = tuple[str, list[np.ndarray]]
@@ -100,6 +102,8 @@ class Candidates:
         known = set(own.tolist())
         new = space.array(dict.fromkeys(mask for mask in drawn if mask not in known))
         room = self._most - len(own)
+        if space.singles.dtype == object:
+            room = min(room, WIDE_SETS_PER_LINE * len(lines))
         while (sets := space.orbits(new[: self._new_sets], room, budget)) is None:
             self._new_sets //= 2
         self._new_sets = min(NEW_SETS, self._new_sets + 1)
