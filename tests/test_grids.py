@@ -15,8 +15,9 @@ from test_writers import lists, random_graphs, read, saved, table
 
 from sage_indexcoding import IndexCodingProblem as Problem
 from sage_indexcoding import SizeLimitError
-from sage_indexcoding.formats.grids.making import grid_of
+from sage_indexcoding.formats.grids.making import grid_in, grid_of
 from sage_indexcoding.formats.source import files
+from sage_indexcoding.formats.source.views import Views
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -153,7 +154,7 @@ WRITTEN = {
 @pytest.mark.parametrize("form", WRITTEN)
 def test_a_placement_delivery_array_is_one_grid_and_no_problem(form):
     content = WRITTEN[form]
-    grid = grid_of(io.BytesIO(content if isinstance(content, bytes) else content.encode()))
+    grid = grid_in(Views(io.BytesIO(content if isinstance(content, bytes) else content.encode())))
     assert grid.headed(lambda cell: cell == "*" or cell.isdigit()).cells == grid_of(ARRAY).cells
     with pytest.raises(ValueError, match="placement delivery array.*Placement.read"):
         read(content)

@@ -120,19 +120,6 @@ class Tables:
         return self._by_packet(self.wants)
 
     @cached_property
-    def held(self) -> dict[Label, frozenset[Label]]:
-        r"""
-        Each user's side information, as a set.
-
-        EXAMPLES::
-
-            sage: from sage_indexcoding import index_problems
-            sage: index_problems.figure_1()._tables.held[3]
-            frozenset({1, 2})
-        """
-        return {user: frozenset(packets) for user, packets in self.has.items()}
-
-    @cached_property
     def types(self) -> list[Packets]:
         r"""
         The packets, grouped by who wants them and who has them.

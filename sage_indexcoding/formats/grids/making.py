@@ -4,7 +4,6 @@ From a file or an object to its grid
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping
 
 from sage.structure.element import Matrix
@@ -63,22 +62,17 @@ def _rows_of_frame(frame: Unchecked) -> Iterable[Iterable]:
     yield from frame.itertuples(index=indexed, name=None)
 
 
-def grid_of(data: Unchecked, encoding: str | None = None) -> Grid:
+def grid_of(data: Unchecked) -> Grid:
     r"""
-    Return the grid of a path, an open file, a ``DataFrame``, a list of rows or of records, a
-    matrix or a ``table`` of Sage, or an array of numpy. The rows of an object count from 1.
+    Return the grid of a ``DataFrame``, a list of rows or of records, a matrix or a ``table`` of
+    Sage, or an array of numpy. The rows count from 1.
 
     EXAMPLES::
 
-        sage: import io
         sage: from sage_indexcoding.formats.grids.making import grid_of
-        sage: grid_of(io.StringIO(r"\begin{pmatrix} * & 1 \\ 1 & * \end{pmatrix}")).cells
-        [('*', '1'), ('1', '*')]
         sage: grid_of([{"user": 1, "has": [2, 3]}, {"user": 2}]).cells
         [('user', 'has'), ('1', '[2, 3]'), ('2', '')]
     """
-    if isinstance(data, (str, bytes, os.PathLike)) or hasattr(type(data), "read"):
-        return grid_in(Views(data, encoding))
     if is_frame(data):
         data = _rows_of_frame(data)
     elif isinstance(data, Matrix):
@@ -90,6 +84,6 @@ def grid_of(data: Unchecked, encoding: str | None = None) -> Grid:
         keys = list(dict.fromkeys(key for row in rows for key in row))
         rows = [keys, *([row.get(key) for key in keys] for row in rows)]
     if not all(map(is_several, rows)):
-        raise TypeError(f"expected a file, or something with rows and columns, not {short(data)}")
+        raise TypeError(f"expected something with rows and columns, not {short(data)}")
     cells = [tuple(map(cell_of, row)) for row in rows]
     return Grid(list(range(1, len(cells) + 1)), cells, style="object")
