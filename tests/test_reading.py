@@ -428,3 +428,65 @@ def test_damaged_files_of_every_format_give_only_clear_errors():
             content,
             options,
         )
+
+
+GML = "graph [\ndirected 1\nnode [ id 1 ]\nnode [ id 2 ]\n{}\n]"
+XML = (
+    '\n<?xml version="1.0"?>\n<graphml><key id="k" attr.name="has"/>\n<graph>\n{}</graph></graphml>'
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (GML.format("edge [ source 1 target 3 ]"), "line 5: '3' is not among"),
+        (GML.format("edge [ source 1 target 1 ]"), "line 5: a loop"),
+        (GML.format("edge [ source 1 ]"), "line 5: the edge lacks its target"),
+        (GML.format("edge [ source 1 source 2 target 2 ]"), "line 5: broken GML"),
+        (GML.format("node [ id 1 ]"), "line 5: two nodes"),
+        (GML.format("] graph ["), "line 5: expected one graph"),
+        (GML.format("")[:-5], "line 4: .*never closed"),
+        ('\ncomment "Interference graph"\n' + GML.format(""), "line 2: .*meaning="),
+        ("# Conflict graph\n" + GML.format(""), "line 1: .*meaning="),
+        (XML.format("<x <"), "line 5: broken GraphML"),
+        (XML.format("<hyperedge/>"), "line 5: a hyperedge"),
+        (XML.format("<node id='a'><graph><node id='b'/></graph></node>"), "line 5: a group"),
+        (XML.format("<desc>Interference graph</desc>"), "line 5: .*meaning="),
+        ("<gexf><meta>\n<description>Conflicts</description></meta><graph/></gexf>", "line 2: .*meaning="),
+        ('*Vertices 2\n*Arcs :1 "interferes with"\n1 2', "line 2: .*meaning="),
+    ],
+)  # fmt: skip
+def test_files_of_nodes_and_links_name_the_line(text, message):
+    with pytest.raises(ValueError, match=f"^{message}"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        (GML.format("edge [ source 1 target 2 weight 0.0 ]"), 5),
+        (XML.format("<edge source='1' target='2' directed='1'><data key='k'>false</data></edge>"), 5),
+        ('{"directed": true, "links": [{"source": 1, "target": 2, "has": false}], "x": 1}', 1),
+    ],
+)  # fmt: skip
+def test_an_arc_that_denies_itself_is_reported(text, line):
+    with pytest.warns(UserWarning) as caught:
+        assert read(text) == Problem("(1|2),(2|-)")
+    assert re.match(f"line {line}.*weight 0", str(caught[-1].message))
+
+
+def test_pajek_takes_no_minus_one_for_a_loss():
+    with pytest.raises(ValueError, match="^line 3: .*-1"):
+        read("*Vertices 2\n*Matrix\n0 -1\n1 0", meaning="lost")
+
+
+def test_gml_keeps_its_labels():
+    graph = nx.MultiDiGraph([("Zoë", 'a "b" & [c] #1'), ("Zoë", "x"), ("Zoë", "x"), ("x", "Zoë")])
+    nx.set_node_attributes(graph, {"x": -1e-30, "y": float("inf"), "id": 7}, "graphics")
+    assert read(saved(nx.write_gml)(graph)) == Problem(graph)
+
+
+def test_links_are_all_numbers_of_nodes_or_all_names():
+    text = '{"directed": true, "nodes": [{"name": 1}, {"name": 2}, {"name": 3}], "links": %s}'
+    assert read(text % "[[1, 3], [3, 2]]") == Problem("(1|3),(2|-),(3|2)")
+    assert read(text % "[[0, 2], [2, 1]]") == Problem("(1|3),(2|-),(3|2)")

@@ -5,15 +5,23 @@ Warnings about what a user has supplied: valid, but probably not what was meant
 from __future__ import annotations
 
 import inspect
+import numbers
 import re
 import unicodedata
 import warnings
 from collections.abc import Collection, Iterator
 from itertools import chain
 
+import numpy as np
+from sage.structure.element import RingElement
+
 from .descriptions import Description, Successors
 from .labels import Label, printable, short
 
+NUMBERS = (int, float, numbers.Number, RingElement, np.bool_)
+
+# The attributes of an arc that may say that there is none.
+WEIGHTS = ("weight", "value", "has")
 ZERO_WEIGHT = (
     "an arc of weight 0 is read as an arc, since arcs have no weights here; "
     "delete it if it stands for none, and otherwise its weight"
@@ -27,6 +35,7 @@ EMPTY_LIST = re.compile(
 
 _PACKAGE = __name__.partition(".")[0]
 _DIGITS = re.compile(r"0|-?[1-9][0-9]{0,99}")
+_ZERO = re.compile(r"(?i)\s*(?:[-+]?(?:0+(?:[.,]0*)?|[.,]0+)(?:e[-+]?\d+)?|false)\s*")
 
 
 def warn(message: str) -> None:
@@ -46,6 +55,21 @@ def warn(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == _PACKAGE:
         frame, level = frame.f_back, level + 1
     warnings.warn(printable(message), UserWarning, stacklevel=level)
+
+
+def is_zero(weight: object) -> bool:
+    r"""
+    Return whether a weight is 0 or false, be it a number or its text.
+
+    EXAMPLES::
+
+        sage: from sage_indexcoding.model.doubts import is_zero
+        sage: [is_zero(weight) for weight in (0, "0.0", "False", 0.5, None)]
+        [True, True, True, False, False]
+    """
+    if isinstance(weight, str):
+        return bool(_ZERO.fullmatch(weight))
+    return isinstance(weight, NUMBERS) and bool(weight == 0)
 
 
 def _folded(name: Label) -> Label:

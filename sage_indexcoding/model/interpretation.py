@@ -2,27 +2,30 @@ r"""
 How the arcs of a file or a table become a problem, and what is doubtful about its words
 
 Every word is understood, or reported. A reading hands the words around its data to
-:meth:`Interpretation.heed`, and its names to :meth:`Interpretation.listed` or
-:meth:`Interpretation.graph`.
+:meth:`Interpretation.heed`, and its names to :meth:`Interpretation.listed`,
+:meth:`Interpretation.linked` or :meth:`Interpretation.graph`.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
-from typing import Callable, NamedTuple
+from typing import Callable, NamedTuple, Optional
 
 from ..errors import SizeLimitError
 from .descriptions import DROP_LOOPS, Description, Successors, without_loops
-from .doubts import EMPTY_LIST, doubts_about
+from .doubts import EMPTY_LIST, ZERO_WEIGHT, doubts_about, is_zero
 from .kinds import Unchecked
 from .labels import Label, printable, short
 from .meanings import FEEDBACK, MEANINGS, check_stated, from_feedback, meanings_in
 from .objects import from_graph, from_matrix
 
 _END = re.compile(r"(?i)([rt])x[ _]?(\d{1,9})")
+
+# The line of an arc, the ids of its ends, whether it is mutual, and its weights.
+Link = tuple[Unchecked, Label, Label, Optional[bool], Iterable]
 
 
 @contextmanager
@@ -279,6 +282,35 @@ class Interpretation:
                     has[packet].append(user)
             has = {user: list(dict.fromkeys(packets)) for user, packets in has.items()}
         return from_graph(has, meaning)
+
+    def linked(
+        self, names: dict, links: Sequence[Link], directed: bool | None, line: int
+    ) -> Description:
+        r"""
+        Describe the problem of a file that lists its ``links``, and the ``names`` of its nodes by id.
+
+        EXAMPLES::
+
+            sage: from sage_indexcoding.model.interpretation import Interpretation, Options
+            sage: Interpretation(Options()).linked({1: "a", 2: "b"}, [(7, 1, 2, True, ())], None, 1).has
+            {'a': ['b'], 'b': ['a']}
+        """
+        has: Successors = {name: [] for name in names.values()}
+        is_doubted = False
+        for place, tail, head, mutual, weights in links:
+            if tail not in names or head not in names:
+                unknown = short(head if tail in names else tail)
+                raise ValueError(f"line {place}: {unknown} is not among the nodes")
+            has[names[tail]].append(names[head])
+            if mutual:
+                has[names[head]].append(names[tail])
+            if weights and not is_doubted and (is_doubted := any(map(is_zero, weights))):
+                self.doubt(place, ZERO_WEIGHT)
+
+        def _line_of(*arc: Label) -> int:
+            return next((n for n, a, b, *_ in links if (names[a], names[b]) == arc), line)
+
+        return self.graph(has, directed, line, _line_of)
 
     def array(self, data: Unchecked, line: int) -> Description:
         r"""

@@ -4,17 +4,17 @@ From graphs, matrices and dictionaries to who wants and who has what
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Iterable, Mapping
+from itertools import chain
 
 import numpy as np
 from sage.graphs.bipartite_graph import BipartiteGraph
 from sage.graphs.generic_graph import GenericGraph
-from sage.structure.element import Matrix, RingElement
+from sage.structure.element import Matrix
 
 from .arguments import is_several
 from .descriptions import DROP_LOOPS, Description, Successors, from_dictionaries, from_successors
-from .doubts import ZERO_WEIGHT, warn
+from .doubts import NUMBERS, WEIGHTS, ZERO_WEIGHT, is_zero, warn
 from .kinds import Unchecked
 from .labels import Label, plain, short
 from .meanings import ANY_SHAPE, FEEDBACK, from_feedback, from_interference
@@ -58,30 +58,18 @@ def successors_of(graph: Unchecked) -> Successors | None:
     return {name: [names[head] for head in onward(vertex)] for vertex, name in names.items()}
 
 
-def has_zero_weight(graph: Unchecked) -> bool:
-    r"""
-    Return whether an arc of networkx, or of a weighted graph of Sage, has the weight 0.
-
-    EXAMPLES::
-
-        sage: from sage_indexcoding.model.objects import has_zero_weight
-        sage: [has_zero_weight(DiGraph([(1, 2, 0)], weighted=w)) for w in (True, False)]
-        [True, False]
-    """
+def _has_zero_weight(graph: Unchecked) -> bool:
     if isinstance(graph, GenericGraph):
-        weights = graph.edge_labels() if graph.weighted() else ()
-    else:
-        arcs = graph.edges(data=True)
-        weights = (data.get(key) for *_, data in arcs if data for key in ("weight", "value", "has"))
-    return any(_is_number(weight) and weight == 0 for weight in weights)
-
-
-def _is_number(value: Unchecked) -> bool:
-    return isinstance(value, (numbers.Number, RingElement, np.bool_))
+        return graph.weighted() and any(map(is_zero, graph.edge_labels()))
+    # The views of networkx, such as edges(), take longer than the whole conversion.
+    arcs = chain.from_iterable(heads.values() for _, heads in graph.adjacency())
+    if graph.is_multigraph():
+        arcs = chain.from_iterable(parallel.values() for parallel in arcs)
+    return any(is_zero(arc[key]) for arc in filter(None, arcs) for key in WEIGHTS if key in arc)
 
 
 def _is_bit(value: Unchecked) -> bool:
-    return _is_number(value) and (value in (0, 1, -1) or value != value)
+    return isinstance(value, NUMBERS) and (value in (0, 1, -1) or value != value)
 
 
 def _are_parts(keys: Iterable) -> bool:
@@ -152,8 +140,6 @@ def check_rows(table: Mapping) -> None:
 
 def _doubt_dictionary(table: Mapping, has: Successors, meaning: str | None) -> None:
     rows = [has[plain(user)] for user in table]
-    inner = (x for row in table.values() if isinstance(row, Mapping) for x in row.values())
-    weights = (x.get("weight") if isinstance(x, Mapping) else x for x in inner)
     if len(rows) > 1 and len(set(map(len, rows))) == 1 and len(rows[0]) > 1:
         nested = all(isinstance(row, Mapping) for row in table.values())
         worded = any(
@@ -165,7 +151,9 @@ def _doubt_dictionary(table: Mapping, has: Successors, meaning: str | None) -> N
                 "the keys are read as users, though these look like the rows or the columns of "
                 f"a table; {_FRAME_ITSELF}"
             )
-    if any(_is_number(weight) and weight == 0 for weight in weights):
+    arcs = (arc for row in table.values() if isinstance(row, Mapping) for arc in row.values())
+    weights = (map(arc.get, WEIGHTS) if isinstance(arc, Mapping) else [arc] for arc in arcs)
+    if any(map(is_zero, chain.from_iterable(weights))):
         warn(ZERO_WEIGHT)
 
 
@@ -201,9 +189,9 @@ def _marked(size: int, entries: Iterable[tuple], values: tuple) -> list[Successo
     """For each of ``values``, the columns in which it stands in each row."""
     found: list[Successors] = [{i: [] for i in range(size)} for _ in values]
     for (i, j), entry in entries:
-        if not _is_number(entry) or (entry and entry not in values):
+        if not isinstance(entry, NUMBERS) or (entry and entry not in values):
             expected = "0, 1 or -1" if -1 in values else "0 or 1"
-            hint = f"; {ANY_SHAPE}" * bool(_is_number(entry) and entry == -1)
+            hint = f"; {ANY_SHAPE}" * bool(isinstance(entry, NUMBERS) and entry == -1)
             raise ValueError(
                 f"the matrix entry at ({i}, {j}) is {short(entry)}, not {expected}{hint}"
             )
@@ -303,7 +291,7 @@ def from_object(
             "each vertex of this bipartite graph is read as a user and as a packet; if one side "
             "is the users and the other the packets, use IndexCodingProblem.from_bipartite_digraph"
         )
-    elif has_zero_weight(data):
+    elif _has_zero_weight(data):
         warn(ZERO_WEIGHT)
     return from_graph(has, meaning)
 

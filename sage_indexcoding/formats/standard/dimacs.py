@@ -8,11 +8,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ...model.descriptions import Successors
-from ...model.doubts import ZERO_WEIGHT
-from ...model.labels import Label, short
+from ...model.labels import short
 from ..content import Content, Entry, Format
-from ..source.lines import number_of, vertex_of
+from ..source.lines import vertex_of
 from ..source.views import check_order
 
 _PROBLEM = re.compile(r"\s*p\s+([A-Za-z][\w-]*)((?:\s+[0-9]{1,18}){2,3})")
@@ -54,9 +52,7 @@ def _read(content: Content) -> Iterator[Entry]:
     content.declared(start, {n: t for n, t in zip(*content.lines[:2]) if n < start})
     size, claimed = map(int, problem[2].split())
     check_order(size, 2 * len(content.lines.texts), start)
-    has: Successors = {vertex: [] for vertex in range(1, size + 1)}
-    loops: dict[Label, int] = {}
-    kinds, count = set(), 0
+    kinds, links = set(), []
     for line, text in lines:
         fields = text.split()
         kind, *ends = fields if fields[0].isalpha() else ("", *fields)
@@ -68,26 +64,20 @@ def _read(content: Content) -> Iterator[Entry]:
         if kind not in ("a", "e", "") or len(ends) < 2:
             raise ValueError(f"line {line}: expected 'e i j' or 'a i j', but found {short(text)}")
         tail, head = vertex_of(ends[0], size, line), vertex_of(ends[1], size, line)
-        if ends[2:] and number_of(ends[2]) == 0 and ZERO_WEIGHT not in "".join(content.doubts):
-            content.doubt(line, ZERO_WEIGHT)
         kind = kind or ("e" if problem[1].lower() in _UNDIRECTED else "")
-        has[tail].append(head)
-        if kind == "e":
-            has[head].append(tail)
-        if tail == head:
-            loops.setdefault(tail, line)
         kinds.add(kind)
-        count += 1
+        links.append((line, tail, head, kind == "e", tuple(ends[2:3])))
     # Collections differ on whether an edge is listed, and counted, once or twice.
-    arcs = sum(len(set(heads)) for heads in has.values()) + len(loops)
-    if claimed != count and not ("e" in kinds and arcs in (claimed, 2 * claimed)):
-        raise ValueError(f"line {start}: {claimed} edges are announced, but {count} follow")
+    if claimed != (count := len(links)):
+        arcs = {link[1:3] for link in links} | {link[2:0:-1] for link in links if link[3]}
+        if "e" not in kinds or sum(1 + (a == b) for a, b in arcs) not in (claimed, 2 * claimed):
+            raise ValueError(f"line {start}: {claimed} edges are announced, but {count} follow")
     if claimed > count:
         content.doubt(start, f"{claimed} edges are announced, and {count} follow; is it cut short?")
     if "" in kinds and content.options.directed is None:
         content.doubt(start, f"{short(problem[1])} does not say a direction; give directed=")
     directed = None if "" in kinds or not count else "a" in kinds
-    yield start, content.graph(has, directed, start, lambda user, _: loops.get(user, start))
+    yield start, content.linked({v: v for v in range(1, size + 1)}, links, directed, start)
 
 
 FORMAT = Format("signature", _claims, _read)

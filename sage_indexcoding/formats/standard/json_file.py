@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from ...model.base import tables_of
 from ...model.descriptions import Description, Successors
-from ...model.doubts import ZERO_WEIGHT
+from ...model.doubts import WEIGHTS
 from ...model.interpretation import located
 from ...model.kinds import Unchecked
 from ...model.labels import Label, short
@@ -90,11 +90,11 @@ def records_in(content: Content) -> tuple[Grid, list[str]] | None:
     return grid_of(records), [f"line {lines[0]}", *places]
 
 
-def _label(name: Unchecked, where: str) -> Label:
+def _label(name: Unchecked, where: object) -> Label:
     if isinstance(name, list):  # a tuple, which JSON lacks
         return tuple(_label(item, where) for item in name)
     if not isinstance(name, (int, float, str)):
-        raise ValueError(f"{where}: {short(name)} is not the name of a node")
+        raise ValueError(f"line {where}: {short(name)} is not the name of a node")
     return name
 
 
@@ -111,33 +111,30 @@ def _from_node_link(content: Content, graph: dict, line: int) -> Description | N
     for key in [key for key in graph if key not in _KEYS or (key == "edges" and "links" in graph)]:
         content.skip(line, f"the key {short(key)}")
     nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
-    names = [_label(n.get("id", n.get("name", i)), f"line {line}") for i, n in enumerate(nodes)]
-    # D3 numbers the nodes that have no id.
-    numbered: dict = {} if any("id" in node for node in nodes) else dict(enumerate(names))
-    has: Successors = {name: [] for name in names}
-    if len(has) < len(names):
+    names = [_label(n.get("id", n.get("name", i)), line) for i, n in enumerate(nodes)]
+    if len(set(names)) < len(names):
         raise ValueError(f"line {line}: two nodes have the same name")
+    has: Successors = {}
+    arcs = []
     for place, link in enumerate(links, 1):
-        where = f"line {line}, link {place}"
+        where = f"{line}, link {place}"
         if isinstance(link, list) and len(link) == 2:
             link = {"source": link[0], "target": link[1]}
         if not isinstance(link, dict) or not {"source", "target"} <= link.keys():
-            raise ValueError(f"{where}: expected a source and a target, but found {short(link)}")
-        ends = _label(link["source"], where), _label(link["target"], where)
-        tail, head = (numbered.get(end, end) for end in ends)
-        for end in (tail, head):
-            if nodes and end not in has:
-                raise ValueError(f"{where}: {short(end)} is not among the nodes")
-            has.setdefault(end, [])
-        has[tail].append(head)
-        if 0 in (link.get("weight"), link.get("value")) and not content.doubts:
-            content.doubts.append(f"{where}: {ZERO_WEIGHT}")
+            raise ValueError(f"line {where}: expected a source and a target, not {short(link)}")
+        tail, head = _label(link["source"], where), _label(link["target"], where)
+        arcs.append((where, tail, head, False, list(map(link.get, WEIGHTS))))
+        has.setdefault(tail, []).append(head)
+        has.setdefault(head, [])
+    # D3 numbers the nodes that have no id.
+    numbered = not any("id" in node for node in nodes) and has.keys() <= set(range(len(names)))
+    ids = dict(enumerate(names)) if numbered else {name: name for name in names or has}
     directed = graph.get("directed")
     if directed not in (None, True, False):
         raise ValueError(f"line {line}: 'directed' must be true or false, not {short(directed)}")
     if directed is None:
         content.doubt_direction(has, line, "the graph")
-    return content.graph(has, None if directed is None else bool(directed), line)
+    return content.linked(ids, arcs, None if directed is None else bool(directed), line)
 
 
 def _read(content: Content) -> Iterator[Entry]:

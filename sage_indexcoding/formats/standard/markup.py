@@ -9,15 +9,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import partial
-from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
 
-from ...model.descriptions import Successors
-from ...model.doubts import ZERO_WEIGHT
+from ...model.doubts import WEIGHTS
 from ..content import Content, Entry, Format
-from ..source.lines import labels_of, number_of
+from ..source.lines import labels_of
 from ..source.views import by_library
 
-_ROOT = re.compile(r"(?:\s|<\?[^>]*>|<!--(?:[^-]|-(?!->))*-->|<!DOCTYPE[^>]*>)*<(?:\w+:)?([\w!]+)")
+_ROOT = re.compile(r"(?:\s|<\?[^>]*>|<!--(?:[^-]|-(?!->))*-->)*<(?:\w+:)?([\w!]+)")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
 # Whether an edge is mutual, by the attribute "type" of GEXF or "directed" of GraphML.
 _MUTUAL = {
@@ -49,42 +49,45 @@ def root_of(content: Content) -> str | None:
     return match[1] if match else None
 
 
-def _root(content: Content, format: str) -> ElementTree.Element:
-    """The tree without namespaces. No entity is fetched or expanded."""
+def _tree(content: Content, format: str) -> tuple[Element, dict[Element, int]]:
+    """The tree without namespaces, and the line of each element. No entity is expanded."""
     root_of(content)
     if declared := re.search("<!(?:ENTITY|ATTLIST)", content.text):
         line = content.text.count("\n", 0, declared.start()) + 1
         raise ValueError(
             f"line {line}: XML entities are never expanded; save the {format} file without them"
         )
-    with by_library(format):
-        root = ElementTree.fromstring(content.text.lstrip())
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
+    builder, parser, lines = TreeBuilder(), expat.ParserCreate(), {}
+
+    def _start(tag: str, attributes: dict) -> None:
+        lines[builder.start(tag.rpartition(":")[2], attributes)] = parser.CurrentLineNumber
+
+    parser.StartElementHandler, parser.CharacterDataHandler = _start, builder.data
+    parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
+    parser.CommentHandler = lambda text: content.heed(parser.CurrentLineNumber, text, binding=False)
+    with by_library(format):  # a declaration is refused below a blank line
+        parser.Parse(re.sub(r"\A(\s+)<\?xml", r"\1<?declared", content.text), True)
+    root = builder.close()
     if root.find("graph") is None or root.tag != format.lower():
-        raise ValueError(f"line 1: the file holds no graph of {format}")
-    if any(element.find("node") is not None for node in root.iter("node") for element in node):
-        raise ValueError(f"line 1: a node holds others; save the {format} file without groups")
-    if root.find(".//hyperedge") is not None:
-        raise ValueError(f"line 1: an edge has many ends; save the {format} file without it")
-    return root
-
-
-def _line_of(content: Content, root: ElementTree.Element, element: ElementTree.Element) -> int:
-    tags = re.finditer(rf"<!--.*?-->|<(?:\w+:)?({element.tag})[\s/>]", content.text, re.DOTALL)
-    starts = (tag.start() for tag in tags if tag[1])
-    place = next((at for at, other in zip(starts, root.iter(element.tag)) if other is element), 0)
-    return content.text.count("\n", 0, place) + 1
+        raise ValueError(f"line {lines[root]}: the file holds no graph of {format}")
+    for path, what in (".//node/*/node/../..", "a group of nodes"), (".//hyperedge", "a hyperedge"):
+        for element in root.iterfind(path):
+            raise ValueError(f"line {lines[element]}: {what}; save the {format} file without it")
+    return root, lines
 
 
 def _read(format: str, content: Content) -> Iterator[Entry]:
     """Read each graph of GraphML or GEXF; the ids of its nodes are their names."""
-    root, gexf = _root(content, format), format == "GEXF"
-    keys = {key.get("id"): key for key in root.findall("key")}
-    weights = [name for name, key in keys.items() if key.get("attr.name") in ("weight", "value")]
-    for number, graph in enumerate(root.findall("graph"), 1):
-        for words in (graph.get("id"), graph.get("name"), *(e.text for e in graph.findall("data"))):
-            content.heed(_line_of(content, root, graph), words or "")
+    (root, lines), gexf = _tree(content, format), format == "GEXF"
+    keys = (key for key in root.findall("key") if key.get("attr.name") in WEIGHTS)
+    defaults = {key.get("id"): key.findtext("default") for key in keys}
+    for graph in root.findall("graph"):
+        line = lines[graph]
+        for words in (graph.get("id"), graph.get("name")):
+            content.heed(line, words or "")
+        for remark in (*root.findall("desc"), *root.findall("meta/description"), *graph):
+            if remark.text and not remark.text.isspace():
+                content.heed(lines[remark], remark.text)
         said = graph.get("defaultedgetype" if gexf else "edgedefault", "").lower()
         default = _MUTUAL.get(said, gexf or None)
         edges = graph.findall("edge") + graph.findall("edges/edge")
@@ -92,35 +95,21 @@ def _read(format: str, content: Content) -> Iterator[Entry]:
         ends += [(edge, end) for edge in edges for end in ("source", "target")]
         for element, end in ends:
             if element.get(end) is None:
-                line = _line_of(content, root, element)
-                raise ValueError(f"line {line}: the {element.tag} lacks its {end}")
+                raise ValueError(f"line {lines[element]}: the {element.tag} lacks its {end}")
         labels = labels_of(dict.fromkeys(element.attrib[end] for element, end in ends))
-        has: Successors = {label: [] for label in labels.values()}
-        kinds, weightless, edge_of = set(), [], {}
+        kinds, links = set(), []
         for edge in edges:
             said = edge.get("type" if gexf else "directed", "").lower()
             if said and said not in _MUTUAL:
-                line = _line_of(content, root, edge)
-                raise ValueError(f"line {line}: the edge has an unknown direction")
-            tail, head = labels[edge.attrib["source"]], labels[edge.attrib["target"]]
+                raise ValueError(f"line {lines[edge]}: the edge has an unknown direction")
             kinds.add(mutual := _MUTUAL.get(said, default))
-            has[tail].append(head)
-            has[head] += [tail] * bool(mutual)
-            edge_of[tail, head] = edge
             data = {item.get("key"): item.text for item in edge}
-            given = [data.get(key, keys[key].findtext("default")) for key in weights]
-            given.append(edge.get("weight"))
-            weightless += [edge] * any(number_of((text or "").strip()) == 0 for text in given)
-        if weightless:
-            content.doubt(_line_of(content, root, weightless[0]), ZERO_WEIGHT)
+            weights = [edge.get("weight"), *map(data.get, defaults, defaults.values())]
+            links.append((lines[edge], edge.get("source"), edge.get("target"), mutual, weights))
         directed = None if kinds <= {None} else kinds != {True}
         if edges and directed is None and content.options.directed is None:
-            content.doubt(number, "no edgedefault; give directed=True or directed=False")
-
-        def _line_of_arc(*arc: object, edges: dict = edge_of) -> int:
-            return _line_of(content, root, edges.get(arc, root))
-
-        yield number, content.graph(has, directed, number, _line_of_arc)
+            content.doubt(line, "no edgedefault; give directed=True or directed=False")
+        yield line, content.linked(labels, links, directed, line)
 
 
 GRAPHML = Format("signature", lambda c: root_of(c) == "graphml", partial(_read, "GraphML"))

@@ -10,9 +10,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ...model.descriptions import Successors
-from ...model.doubts import ZERO_WEIGHT
-from ...model.labels import Label, short
+from ...model.interpretation import Link
+from ...model.labels import short
+from ...model.meanings import FEEDBACK
 from ..content import Content, Entry, Format
 from ..grids.separated import split
 from ..source.lines import labels_of, number_of, vertex_of
@@ -49,8 +49,7 @@ def _read(content: Content) -> Iterator[Entry]:
     start, size = _order(lines, len(content.text))
     content.declared(start)
     names = {vertex: str(vertex) for vertex in range(1, size + 1)}
-    has: dict[int, list[int]] = {vertex: [] for vertex in names}
-    loops: dict[int, int] = {}
+    links: list[Link] = []
     section, row, directed = "", 0, False
     for line, text in lines:
         first, *rest = split(text, None) or ("",)
@@ -60,6 +59,7 @@ def _read(content: Content) -> Iterator[Entry]:
                     f"line {line}: {short(first)} is not expected here; save the network alone"
                 )
             section, row = first.lower(), 0
+            content.heed(line, " ".join(rest))  # the name of a relation
             continue
         if not section:
             names[vertex_of(first, size, line)] = rest[0] if rest and rest[0] else first
@@ -69,27 +69,23 @@ def _read(content: Content) -> Iterator[Entry]:
             if len(entries) != size or None in entries or row > size:
                 raise ValueError(f"line {line}: expected {size} rows of {size} numbers")
             tail, heads = row, [head for head, entry in enumerate(entries, 1) if entry]
+            if -1 in entries and content.options.meaning in FEEDBACK:
+                raise ValueError(
+                    f"line {line}: a network has no place for -1; save the matrix alone"
+                )
         else:
             tail = vertex_of(first, size, line)
             ends = rest if section.endswith("list") else rest[:1] or [""]
             heads = [vertex_of(end, size, line) for end in ends]
-            if ends != rest and rest and number_of(rest[1]) == 0 and not content.doubts:
-                content.doubt(line, ZERO_WEIGHT)
-        has[tail] += heads
-        if tail in heads:
-            loops.setdefault(tail, line)
-        if not section.startswith("*edges"):
-            directed = True
-            continue
-        for head in heads:
-            has[head].append(tail)
+        weights = rest[1:2] if section in ("*arcs", "*edges") else ()
+        mutual = section.startswith("*edges")
+        links += [(line, tail, head, mutual, weights) for head in heads]
+        directed = directed or not mutual
     if 0 < row < size:
         raise ValueError(f"line {line}: expected {size} rows of {size} numbers")
     labels = labels_of(names.values())
-    label: dict[int, Label] = {v: labels[names[v]] if len(labels) == size else v for v in names}
-    named: Successors = {label[tail]: [label[head] for head in has[tail]] for tail in has}
-    line_of = {label[vertex]: line for vertex, line in loops.items()}
-    yield start, content.graph(named, directed, start, lambda user, _: line_of.get(user, start))
+    label = dict(zip(names, labels.values() if len(labels) == size else names))
+    yield start, content.linked(label, links, directed, start)
 
 
 FORMAT = Format("signature", _claims, _read)
