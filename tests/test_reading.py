@@ -16,6 +16,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
+import scipy.sparse
 from test_writers import FROM_ONE, FROM_ZERO, UNDIRECTED, read, saved
 
 from sage_indexcoding import IndexCodingProblem as Problem
@@ -46,6 +47,7 @@ GRAPHML = '<graphml><graph edgedefault="directed">{}</graph></graphml>'
         ("p edge 3 4\ne 1 2\ne 2 1\ne 2 3\ne 3 2", PATH),
         (f"{MTX} symmetric\n%3 3 2\n2 1\n3 2", PATH),
         (f"{MTX} symmetric\n2 1\n3 2", PATH),
+        (f"{MTX} general\n% undirected\n3 3 2\n2 1\n3 2", PATH),
         ("Source,Target,Type\n1,2,Directed\n2,3,Undirected", MIXED),
         ("2 <- 1\n2 <-> 3", MIXED),
         ("*Vertices 3\n*Arcslist\n1 2\n*Edges\n2 3", MIXED),
@@ -490,3 +492,16 @@ def test_links_are_all_numbers_of_nodes_or_all_names():
     text = '{"directed": true, "nodes": [{"name": 1}, {"name": 2}, {"name": 3}], "links": %s}'
     assert read(text % "[[1, 3], [3, 2]]") == Problem("(1|3),(2|-),(3|2)")
     assert read(text % "[[0, 2], [2, 1]]") == Problem("(1|3),(2|-),(3|2)")
+
+
+@pytest.mark.parametrize("meaning", ["lost", "interference"])
+@pytest.mark.parametrize("symmetry", ["general", "symmetric"])
+@pytest.mark.parametrize("kind", [np.array, scipy.sparse.coo_matrix])
+def test_matrix_market_is_read_as_scipy_writes_it(kind, symmetry, meaning):
+    rows = np.random.default_rng(1).integers(-(meaning == "lost"), 2, (6, 6))
+    rows = np.tril(rows) + np.tril(rows, -1).T if symmetry == "symmetric" else rows
+    text = saved(lambda _, file: scipy.io.mmwrite(file, kind(rows), symmetry=symmetry))(None)
+    found, right = read(text, meaning=meaning), Problem(rows, meaning=meaning)
+    for user in right.users():
+        assert found.wants(user + 1) == [packet + 1 for packet in right.wants(user)]
+        assert found.has(user + 1) == [packet + 1 for packet in right.has(user)]

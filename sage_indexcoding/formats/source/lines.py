@@ -142,7 +142,7 @@ def vertex_of(text: str, size: int, line: int) -> int:
         ...
         ValueError: line 7: 0 is not a vertex from 1 to 5
     """
-    vertex = label_of(text)
+    vertex = int(text) if text.isdecimal() and len(text) < 20 else label_of(text)
     if not isinstance(vertex, int) or not 1 <= vertex <= size:
         raise ValueError(f"line {line}: {short(vertex)} is not a vertex from 1 to {size}")
     return vertex

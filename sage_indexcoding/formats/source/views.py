@@ -44,8 +44,8 @@ def by_library(format: str) -> Iterator[None]:
         if str(error).startswith("line "):
             raise ValueError(printable(str(error))) from None
         cause = printable(str(error)[:200]) or type(error).__name__
-        line = re.search(r"(?i)\bline (\d+)|at \((\d+), ", cause)
-        place = line[1] or line[2] if line else 1
+        line = re.search(r"(?i)\bline (\d+)", cause)
+        place = line[1] if line else 1
         raise ValueError(f"line {place}: broken {format}: {cause}; save the file again") from None
 
 

@@ -27,7 +27,7 @@ from ...model.labels import short
 from ...model.meanings import ANY_SHAPE, FEEDBACK
 from ..content import Content, Entry, Format
 from ..source import files
-from ..source.lines import number_of, vertex_of
+from ..source.lines import number_of
 from ..source.views import MOST_USERS, by_library, check_order
 from ..typed import matrix
 from .mtx import from_entries
@@ -125,17 +125,13 @@ def _read_octave(content: Content) -> Iterator[Entry]:
     check_order(max(shape), 2 * len(rows), 1)
     if (str(len(rows)) != about.get("nnz")) if sparse else len(rows) != 1 + shape[0] * shape[1]:
         raise ValueError("line 1: the matrix does not have as many entries as it claims")
-    entries = []
-    for line, row in zip(numbers[not sparse :], rows[not sparse :]):
-        value = number_of(row[-1])
-        if len(row) != (3 if sparse else 1) or value is None:
-            raise ValueError(f"line {line}: this is not an entry of the matrix")
-        i, j = [vertex_of(x, size, line) for x, size in zip(row, shape)] if sparse else (1, 1)
-        entries.append((i - 1, j - 1, value))
     if sparse:
-        yield 1, from_entries(content, shape, entries)
-    else:
-        yield 1, content.array(np.reshape([value for *_, value in entries], shape, order="F"), 1)
+        yield 1, from_entries(content, shape, zip(numbers, rows))
+        return
+    values = [number_of(" ".join(row)) for row in rows[1:]]
+    if None in values:
+        raise ValueError(f"line {numbers[1 + values.index(None)]}: this is no entry of the matrix")
+    yield 1, content.array(np.array(values).reshape(shape, order="F"), 1)
 
 
 def _is_binary(data: bytes) -> bool:

@@ -1,26 +1,27 @@
 r"""
-Matrix Market, by scipy; the vertices are numbered from 1
+Matrix Market; the vertices are numbered from 1
+
+scipy's reader is not used: it skips or rounds what it does not expect.
 """
 
 from __future__ import annotations
 
-import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Callable
+from functools import lru_cache
 
 from ...model.descriptions import Description, Successors
 from ...model.labels import Label, short
 from ...model.meanings import ANY_SHAPE, FEEDBACK, from_feedback
 from ..content import Content, Entry, Format
-from ..source.views import by_library, check_order
+from ..source.lines import number_of, vertex_of
+from ..source.views import check_order
 
 _BANNER = re.compile(r"\s*%+ ?MatrixMarket[ \t\xa0]+(.*)", re.IGNORECASE)
 _KIND = re.compile(
     r"matrix (coordinate|array) (pattern|(?:unsigned-)?integer|real|double) "
     r"(general|symmetric|hermitian)"
 )
-_REAL = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?"
 
 
 def _sized(content: Content) -> tuple[list[int], list[str]]:
@@ -45,9 +46,6 @@ def _claims(content: Content) -> bool:
 
 def _read(content: Content) -> Iterator[Entry]:
     """Read a matrix, in which each entry that is not zero is an arc."""
-    import scipy.io
-    import scipy.sparse
-
     banner = _BANNER.match(content.text)
     kind = _KIND.fullmatch(" ".join(banner[1].lower().split())) if banner else None
     if not kind:
@@ -61,69 +59,57 @@ def _read(content: Content) -> Iterator[Entry]:
     if len(sizes) != 2 + sparse or -1 in sizes:
         raise ValueError(f"line {start}: expected the sizes of the matrix, not {short(first)}")
     size, feedback = sizes[0], content.options.meaning in FEEDBACK
-    content.declared(start, {})
+    directed = content.declared(start, {})
     if size != sizes[1] and (symmetric or not feedback):
         raise ValueError(f"line {start}: a {size} by {sizes[1]} matrix is not square; {ANY_SHAPE}")
     check_order(max(sizes[:2]), 2 * len(texts), start)
     count = sizes[2] if sparse else size * (size + 1) // 2 if symmetric else size * sizes[1]
     if count != len(texts):
         raise ValueError(f"line {start}: {count} entries are announced, but {len(texts)} follow")
-    # scipy's compiled reader skips or rounds what it does not expect.
-    pattern = sparse and kind[2] == "pattern"
-    parts = ["[0-9]{1,9}"] * (2 * sparse) + [_REAL] * (not pattern)
-    entry = re.compile(r"[ \t]*" + r"[ \t]+".join(parts))
-    for line, text in zip(numbers, texts):
-        if not entry.fullmatch(text):
-            raise ValueError(f"line {line}: expected {len(parts)} numbers, but found {short(text)}")
-    entries: Iterable[tuple] = ()
-    if texts:
-        field, symmetry = "pattern" if pattern else "real", "symmetric" if symmetric else "general"
-        head = f"%%MatrixMarket matrix {kind[1]} {field} {symmetry}"
-        # Empty comments keep the numbers of the lines, for scipy's messages.
-        lines = [head, *["%"] * (start - 2), " ".join(map(str, sizes)), *texts, ""]
-        with by_library("Matrix Market"):
-            plain = io.BytesIO("\n".join(lines).replace("+", "").encode())
-            matrix = scipy.sparse.coo_matrix(scipy.io.mmread(plain))
-        entries = zip(matrix.row.tolist(), matrix.col.tolist(), matrix.data.tolist())
-
-    def _line_of(user: object, packet: object) -> int:
-        arc = [str(user), str(packet)]
-        return next((n for n, t in zip(numbers, texts) if t.split()[:2] == arc), start)
-
-    yield (
-        start,
-        from_entries(content, sizes[:2], entries, False if symmetric else None, start, _line_of),
-    )
+    lines: Iterable[tuple[int, list[str]]] = zip(numbers, map(str.split, texts))
+    if not sparse:  # column by column, and if symmetric only from the diagonal down
+        places = ((i + 1, j + 1) for j in range(sizes[1]) for i in range(j * symmetric, size))
+        lines = ((n, [str(i), str(j), *row]) for (n, row), (i, j) in zip(lines, places))
+    elif kind[2] == "pattern":
+        lines = ((n, [*row, "1"]) for n, row in lines)
+    if symmetric and feedback:
+        lines = ((n, entry) for n, row in lines for entry in (row, row[1::-1] + row[2:]))
+    yield start, from_entries(content, sizes[:2], lines, False if symmetric else directed, start)
 
 
 def from_entries(
     content: Content,
     shape: Sequence[int],
-    entries: Iterable[tuple[int, int, float]],
+    entries: Iterable[tuple[int, Sequence[str]]],
     directed: bool | None = None,
     line: int = 1,
-    line_of: Callable[[Label, Label], int] | None = None,
 ) -> Description:
     r"""
-    Describe a sparse matrix, whose entries count from 0, with users and packets from 1.
+    Describe a sparse matrix. Each entry is its line, and a row, a column and a value as text.
 
     EXAMPLES::
 
         sage: from sage_indexcoding.formats.content import content_of
         sage: from sage_indexcoding.formats.standard.mtx import from_entries
-        sage: from_entries(content_of(""), (2, 2), [(0, 1, 1.0)]).has
+        sage: from_entries(content_of(""), (2, 2), [(7, ["1", "2", "1.0"])]).has
         {1: [2], 2: []}
     """
     meaning = content.options.meaning
     has: Successors = {user: [] for user in range(1, shape[0] + 1)}
     neither: Successors = {}
-    values = set()
-    for i, j, value in entries:
+    line_of: dict[Label, int] = {}
+    values, value_of = set(), lru_cache(number_of)
+    for place, entry in entries:
+        if len(entry) != 3 or (value := value_of(entry[2])) is None:
+            raise ValueError(f"line {place}: this is not an entry of the matrix")
+        i, j = vertex_of(entry[0], shape[0], place), vertex_of(entry[1], shape[1], place)
         if value == -1 and meaning in FEEDBACK:
-            neither.setdefault(i + 1, []).append(j + 1)
+            neither.setdefault(i, []).append(j)
         elif value:
-            has[i + 1].append(j + 1)
+            has[i].append(j)
             values.add(value)
+            if i == j:
+                line_of[i] = place
     if values - {1}:
         content.doubt(
             line,
@@ -134,7 +120,7 @@ def from_entries(
         return from_feedback(has, range(1, shape[1] + 1), meaning, neither)
     if all(user in packets for user, packets in has.items()):
         has = {user: [p for p in packets if p != user] for user, packets in has.items()}
-    return content.graph(has, directed, line, line_of)
+    return content.graph(has, directed, line, lambda user, _: line_of[user])
 
 
 FORMAT = Format("signature", _claims, _read)
