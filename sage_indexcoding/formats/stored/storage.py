@@ -67,17 +67,21 @@ class Stored(SageObject):
     def __reduce__(self) -> tuple:
         return _restore, (vars(self).get("_unopened") or self._document(),)
 
+    def _summary(self) -> object:
+        """Something hashable that equal objects share."""
+        return self._problem
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Stored):
             return NotImplemented
         if self._kind != other._kind:
             return False
         return self is other or bool(
-            self._problem == other._problem and _same(self._part(), other._part())
+            self._summary() == other._summary() and _same(self._part(), other._part())
         )
 
     def __hash__(self) -> int:
-        return hash((self._kind, self._problem))
+        return hash((self._kind, self._summary()))
 
     def write(self, path: Path) -> None:
         r"""
@@ -158,23 +162,11 @@ class Standalone(Stored):
         opener = f"{name}.read()" if hasattr(self, "read") else "sage_indexcoding.read()"
         raise ValueError(f"this is a stored {self._kind}, and no problem; open it with {opener}")
 
-    def _summary(self) -> tuple:
-        """Something hashable that equal objects share."""
-        raise NotImplementedError
-
     def _version(self) -> int:
         return 3
 
     def _document(self) -> Document:
         return {"format": FORMAT, "version": self._version(), **self._part()}
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Stored):
-            return NotImplemented
-        return self is other or (self._kind == other._kind and _same(self._part(), other._part()))
-
-    def __hash__(self) -> int:
-        return hash((self._kind, self._summary()))
 
 
 def _same(one: object, other: object) -> bool:
