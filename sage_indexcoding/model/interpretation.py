@@ -19,8 +19,8 @@ from .descriptions import DROP_LOOPS, Description, Successors, without_loops
 from .doubts import EMPTY_LIST, ZERO_WEIGHT, doubts_about, is_zero
 from .kinds import Unchecked
 from .labels import Label, printable, short
-from .meanings import FEEDBACK, MEANINGS, check_stated, from_feedback, meanings_in
-from .objects import from_graph, from_matrix
+from .meanings import FEEDBACK, MEANINGS, check_stated, from_feedback, from_graph, meanings_in
+from .objects import from_matrix
 
 _END = re.compile(r"(?i)([rt])x[ _]?(\d{1,9})")
 

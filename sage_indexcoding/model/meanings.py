@@ -112,28 +112,21 @@ def meanings_in(text: str) -> tuple[tuple[str, ...], bool]:
     return ("interference",) if _HINT.search(phrase) else (), False
 
 
-def _check_implied(users: int, packets: int) -> None:
-    if users * packets > MOST_IMPLIED:
-        raise SizeLimitError(
-            f"{users} users by {packets} packets are past the limit of {MOST_IMPLIED} pairs "
-            "for a meaning in which all that is not listed counts"
-        )
-
-
-def from_interference(hears: Successors) -> Description:
+def from_graph(arcs: Successors, meaning: str | None) -> Description:
     r"""
-    Describe the problem in which each user wants its own packet, and has those it does not hear.
+    Describe the problem of a graph, in which each vertex is a user and a packet.
 
     EXAMPLES::
 
-        sage: from sage_indexcoding.model.meanings import from_interference
-        sage: from_interference({1: [1, 2], 2: [], 3: [1, 2]}).has
-        {1: [3], 2: [1, 3], 3: []}
+        sage: from sage_indexcoding.model.meanings import from_graph
+        sage: [from_graph({1: [2], 2: []}, m).has for m in ["has", "interference", "lost"]]
+        [{1: [2], 2: []}, {1: [], 2: [1]}, {1: [1], 2: [1, 2]}]
     """
-    _check_implied(len(hears), len(hears))
-    return from_successors(
-        {u: list(filterfalse({u, *heard}.__contains__, hears)) for u, heard in hears.items()}
-    )
+    if meaning in FEEDBACK:
+        return from_feedback(arcs, arcs, meaning)
+    if meaning == "interference":  # each has lost what it hears, but wants only its own
+        arcs = from_feedback({u: [u, *heard] for u, heard in arcs.items()}, arcs, "lost").has
+    return from_successors(arcs)
 
 
 def from_feedback(
@@ -148,7 +141,11 @@ def from_feedback(
         sage: from_feedback({1: ["a"], 2: ["b"]}, "abc", "lost", neither={2: ["c"]})
         Description(wants={1: ['a'], 2: ['b']}, has={1: ['b', 'c'], 2: ['a']}, weights={})
     """
-    _check_implied(len(ones), len(packets))
+    if len(ones) * len(packets) > MOST_IMPLIED:
+        raise SizeLimitError(
+            f"{len(ones)} users by {len(packets)} packets are past the limit of {MOST_IMPLIED} "
+            "pairs for a meaning in which all that is not listed counts"
+        )
     zeros = {
         user: list(filterfalse({*listed, *(neither or {}).get(user, ())}.__contains__, packets))
         for user, listed in ones.items()

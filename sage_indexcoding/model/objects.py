@@ -17,7 +17,7 @@ from .descriptions import DROP_LOOPS, Description, Successors, from_dictionaries
 from .doubts import NUMBERS, WEIGHTS, ZERO_WEIGHT, is_zero, warn
 from .kinds import Unchecked
 from .labels import Label, plain, short
-from .meanings import ANY_SHAPE, FEEDBACK, from_feedback, from_interference
+from .meanings import ANY_SHAPE, FEEDBACK, from_feedback, from_graph
 
 _KEYWORDS = ("wants", "has", "problem")
 _GRAPH_PARTS = set(
@@ -222,7 +222,7 @@ def from_matrix(
         raise ValueError(f"the matrix must be square, not of shape {rows, columns}; {ANY_SHAPE}")
     (ones,) = _marked(rows, entries, (1,))
     if meaning == "interference":
-        return from_interference(ones)
+        return from_graph(ones, meaning)
     diagonal = [i in row for i, row in ones.items()]
     if any(diagonal) and not all(diagonal) and not drop_loops:
         one, zero = diagonal.index(True), diagonal.index(False)
@@ -232,21 +232,6 @@ def from_matrix(
             f"{ANY_SHAPE}"
         )
     return from_successors({i: [j for j in row if j != i] for i, row in ones.items()})
-
-
-def from_graph(has: Successors, meaning: str | None) -> Description:
-    r"""
-    Describe the problem of a graph, in which each vertex is a user and a packet.
-
-    EXAMPLES::
-
-        sage: from sage_indexcoding.model.objects import from_graph
-        sage: [from_graph({1: [2], 2: []}, m).has for m in ["has", "interference", "lost"]]
-        [{1: [2], 2: []}, {1: [], 2: [1]}, {1: [1], 2: [1, 2]}]
-    """
-    if meaning in FEEDBACK:
-        return from_feedback(has, has, meaning)
-    return from_interference(has) if meaning == "interference" else from_successors(has)
 
 
 def from_object(
