@@ -164,27 +164,28 @@ class Interpretation:
     def listed(
         self,
         has: Successors,
-        packets: Collection[Label],
         directed: bool | None,
         line: int,
-        line_of: Callable[[Label, Label], int],
+        line_of: Callable[[Label, Label], int] | None = None,
+        packets: Collection[Label] = (),
         complete: bool = True,
     ) -> Description:
         r"""
-        Describe the problem of pairs or lists, in which the users and the ``packets`` are named.
+        Describe the problem of pairs or lists, in which the users and the packets are named.
 
         ``line_of`` finds a user with a packet. If the lists are ``complete``, every user has one.
+        The ``packets`` are those that are listed, unless they are given.
 
         EXAMPLES::
 
             sage: from sage_indexcoding.model.interpretation import Interpretation, Options
             sage: reader = Interpretation(Options())
-            sage: reader.listed({1: [2], 2: [0]}, [2, 0], None, 1, lambda user, _: user).has
+            sage: reader.listed({1: [2], 2: [0]}, None, 1, lambda user, _: user).has
             {0: [], 1: [2], 2: [0]}
             sage: reader.doubts
             ["line 2: 0 is read as one more user; ..."]
         """
-        meaning = self.options.meaning
+        meaning, packets = self.options.meaning, packets or dict.fromkeys(chain(*has.values()))
         unsaid = self.options.directed is None and directed is not False
         if meaning in FEEDBACK:
             self._doubt_feedback(has, packets, line)

@@ -189,16 +189,11 @@ def _lists(value: Unchecked, any_shape: bool) -> Successors:
 
 def _described(content: Content, value: Unchecked, number: int) -> Description:
     check_order(max(value.shape, default=0), 2 * value.size, number)
-    feedback = content.options.meaning in FEEDBACK
     with located(number):
         if hasattr(value, "check_format"):
             value.check_format()
-        has = _lists(value, feedback) if _is_cell(value) else None
-    if has is None:
-        return content.array(value, number)
-    if feedback:
-        return content.listed(has, set().union(*has.values()), None, number, lambda *_: number)
-    return content.graph(has, None, number)
+        has = _lists(value, content.options.meaning in FEEDBACK) if _is_cell(value) else None
+    return content.array(value, number) if has is None else content.listed(has, None, number)
 
 
 def _read(content: Content) -> Iterator[Entry]:

@@ -166,7 +166,7 @@ def _adjacency(content: Content, table: dict, line: int) -> Description:
     if not any(isinstance(packet, str) and packet.isdigit() for packet in named):
         has = _numbered(has, set(named))
     directed = content.declared(line)
-    return content.listed(has, named, directed, line, lambda u, _: _line_of_key(content, u, line))
+    return content.listed(has, directed, line, lambda u, _: _line_of_key(content, u, line))
 
 
 def from_mapping(content: Content, mapping: dict, line: int) -> Description:

@@ -325,7 +325,7 @@ def _read(content: Content) -> Iterator[Entry]:
     lists = heading in HAS and len(users) == len(tails) > 1
     apart = len(users) > 1 and users.keys().isdisjoint(packets)
     every = dict.fromkeys(map(labels.__getitem__, packets))
-    description = content.listed(has, every, directed, start, _line_of, complete=lists)
+    description = content.listed(has, directed, start, _line_of, every, complete=lists)
     if not apart and directed is None and not exists:
         content.doubt_direction(has, start, "the edge list")
     yield rows.numbers[0], description

@@ -200,10 +200,7 @@ def described_by(content: Content, text: str, description: Description, line: in
         {1: [], 2: [1]}
     """
     if content.options.meaning not in (None, "has") and not _BARS.match(text):
-        packets = dict.fromkeys(chain.from_iterable(description.has.values()))
-        if content.options.meaning in FEEDBACK:
-            return content.listed(description.has, packets, None, line, lambda *_: line)
-        return content.graph(description.has, None, line)
+        return content.listed(description.has, None, line)
     if " " in text and (words := _SPACED.search(text)):
         content.doubt(line, f"{short(words[1])} is read as several packets; join a name with _")
     return content.stated(description, line)

@@ -282,7 +282,7 @@ def _described(
         return next((n for n, u, ps in zip(numbers, users, held) if u == user and packet in ps), 1)
 
     directed = content.declared(start, table.title)
-    return content.listed(wants if columns.wants else has, named, directed, start, _line_of)
+    return content.listed(wants if columns.wants else has, directed, start, _line_of, named)
 
 
 FORMAT = Format("signature", _claims, _read)
