@@ -23,24 +23,23 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 class Lines(NamedTuple):
     r"""
-    The lines of a file that hold something, with their numbers from 1, and the others by number.
+    The lines of a file that hold something, with their numbers from 1, and the comments by number.
 
     EXAMPLES::
 
         sage: from sage_indexcoding.formats.source.lines import lines_of
         sage: lines_of("# a comment\n\n1 2 % another")
-        Lines(numbers=[3], texts=['1 2'], comments={1: '# a comment'}, blanks=[2])
+        Lines(numbers=[3], texts=['1 2'], comments={1: '# a comment'})
     """
 
     numbers: list[int]
     texts: list[str]
     comments: dict[int, str]
-    blanks: list[int]
 
 
 def lines_of(text: str) -> Lines:
     r"""
-    Sort the lines of ``text`` into data, comments and blank ones.
+    Sort the lines of ``text`` into data and comments, and leave out the blank ones.
 
     EXAMPLES::
 
@@ -52,8 +51,8 @@ def lines_of(text: str) -> Lines:
         text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
     elif text[:1].isalnum() and text[-1] == "\n" and not any(mark in text for mark in _UNTIDY):
         texts = text[:-1].split("\n")  # large files are tidy
-        return Lines(list(range(1, len(texts) + 1)), texts, {}, [len(texts) + 1])
-    numbers, texts, comments, blanks = lines = Lines([], [], {}, [])
+        return Lines(list(range(1, len(texts) + 1)), texts, {})
+    numbers, texts, comments = lines = Lines([], [], {})
     for number, line in enumerate(text.split("\n"), 1):
         if "#" in line or "%" in line:
             if error := _SPREADSHEET_ERROR.match(line):
@@ -64,13 +63,12 @@ def lines_of(text: str) -> Lines:
                 continue
             line = _BEFORE_COMMENT.match(line)[0]  # type: ignore[index]
         if line[:3] == "```" or (number == 1 and re.fullmatch(r'"?sep=."?', line)):
+            comments[number] = ""
             continue
         line = line.rstrip()
         if line.strip(" \t,;"):
             numbers.append(number)
             texts.append(line)
-        else:
-            blanks.append(number)
     return lines
 
 

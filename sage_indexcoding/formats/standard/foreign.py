@@ -112,14 +112,10 @@ def _is_directg(texts: list[str]) -> bool:
 
 def _has_graph6_column(texts: list[str]) -> bool:
     rows = [re.split(r"[\s,;]+", text.strip())[:2] for text in texts[:100]]
-    for codes, others in permutations(zip(*rows), 2):
-        if (
-            all(map(is_graph6, codes))
-            and None not in map(number_of, others)
-            and len(set(codes)) > 1
-        ):
-            return True
-    return False
+    return any(
+        all(map(is_graph6, codes)) and None not in map(number_of, others) and len(set(codes)) > 1
+        for codes, others in permutations(zip(*rows), 2)
+    )
 
 
 def refuse_binary(content: Content) -> None:
@@ -155,7 +151,7 @@ def refuse_text(content: Content) -> None:
         ...
         ValueError: line 1: this is Graphviz's DOT; save it as GraphML, or as an edge list
     """
-    numbers, texts, _, _ = content.lines
+    numbers, texts, _ = content.lines
     for line, start in ((1, content.text[:5000]), (numbers[0], "\n".join(texts[:5])[:5000])):
         for pattern, what, remedy in _TEXT:
             if re.match(pattern, start + "\n"):

@@ -26,7 +26,7 @@ _KIND = re.compile(
 
 def _sized(content: Content) -> tuple[list[int], list[str]]:
     """The lines from that of the sizes on, which some collections have made a comment."""
-    numbers, texts, comments, _ = content.lines
+    numbers, texts, comments = content.lines
     texts = [text.replace("\xa0", " ") for text in texts]
     for number, comment in comments.items():
         sizes = comment.lstrip("%").split()

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from contextlib import suppress
 
 from ...model.descriptions import Description, Successors
 from ...model.labels import Label, short
@@ -46,25 +46,24 @@ def _claims(content: Content) -> bool:
 
 def _read(content: Content) -> Iterator[Entry]:
     """Read a file of PACE or METIS, in which a blank line is a user who has nothing."""
-    numbers, texts, _, blanks = content.lines
+    numbers, texts, comments = content.lines
     header = _header(content.lines)
     if header is None:
         raise ValueError(f"line {numbers[0]}: expected 'n m 0', but found {short(texts[0])}")
     place, size, arcs, zero = header
-    start, filled = numbers[place], len(numbers) - place - 1
+    start, last = numbers[place], content.text.count("\n") + 1
     claims = f"line {start}: the PACE header claims"
-    check_order(size, filled + len(blanks), start)
-    blanks = [number for number in blanks if number > start]
-    ended = bool(blanks) and blanks[-1] > content.text.count("\n")
+    check_order(size, last, start)
+    places = [number for number in range(start + 1, last + 1) if number not in comments]
+    ended = last > numbers[-1] and last not in comments
     # Without the 0 a header looks like an arc, so the last line end does not count as a line.
-    if filled + len(blanks) - (ended and not zero) < size:
+    if len(places) - (ended and not zero) < size:
         raise ValueError(
-            f"{claims} {size} vertices, but {filled + len(blanks) - ended} lines follow "
+            f"{claims} {size} vertices, but {len(places) - ended} lines follow "
             "(one without arcs has a blank line)"
         )
-    places = sorted([*islice(numbers, place + 1, place + 2 + size), *blanks[:size]])[:size]
-    if filled and (not places or numbers[-1] > places[-1]):
-        extra = next(number for number in numbers if number > (places or [start])[-1])
+    places = places[:size]
+    if extra := next((number for number in numbers if number > (places or [start])[-1]), None):
         raise ValueError(
             f"line {extra}: more lines than the {size} vertices of the PACE header "
             "(a blank line counts as a vertex)"
@@ -85,24 +84,21 @@ def _read(content: Content) -> Iterator[Entry]:
                 if zero
                 else f"line {start}: expected 'n m 0', or else {short(arcs)} edges, each listed twice"
             )
-    line_of = dict(zip(has, places))
     if content.text.startswith(_LABELS):
         name = dict(zip(has, _names(content.text, size)))
         has = {name[user]: [name[packet] for packet in packets] for user, packets in has.items()}
-        line_of = dict(zip(has, places))
     else:
         content.declared(start)
+    line_of = dict(zip(has, places))
     directed = found == arcs and (arcs > 0 or None)
     yield numbers[0], content.graph(has, directed, start, lambda user, _: line_of[user])
 
 
 def _names(text: str, size: int) -> Sequence[Label]:
     names = next(load_json(text[len(_LABELS) :].partition("\n")[0]), (1, None))[1]
-    try:
+    with suppress(TypeError):  # a list among them
         if isinstance(names, list) and len(set(names)) == len(names) == size:
             return names
-    except TypeError:
-        pass
     raise ValueError(f"line 1: expected a list of {size} different labels")
 
 

@@ -58,7 +58,7 @@ def _indexed(text: str) -> re.Match | None:
 
 def _below_title(lines: Lines) -> Lines:
     """The lines without a first one that is words, and no list."""
-    numbers, texts, comments, blanks = lines
+    numbers, texts, comments = lines
     first, keyed = texts[0], _KEYED.fullmatch(texts[0])
     if (
         texts[1:]
@@ -70,13 +70,13 @@ def _below_title(lines: Lines) -> Lines:
         titled = numbered or is_title(name.split())
         if not keyed or (titled and not any(name in text for text in texts[1:])):
             if not re.match(r"\s*\w*[\s=]*[{(\[]", first):
-                return Lines(numbers[1:], texts[1:], comments, blanks)
+                return Lines(numbers[1:], texts[1:], comments)
     return lines
 
 
 def _form(content: Content) -> tuple[str, Lines]:
     if not content.is_text:
-        return "bare", Lines([], [], {}, [])
+        return "bare", Lines([], [], {})
     for lines in (content.lines, _below_title(content.lines)):
         if _DICTIONARY.match(" ".join(lines.texts[:3])[:2000]):
             return "dictionary", lines

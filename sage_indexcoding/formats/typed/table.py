@@ -87,7 +87,7 @@ def _header_in(text: str, meaning: str | None) -> tuple[str, str, Fields] | None
     separator = next((mark for mark in "\t;,|" if mark in text.strip()), " ")
     if separator == " ":
         text = re.sub(r"(?i)(?<=side) (?=info)", "_", text)
-    rows = separated_grid(Lines([0], [text[:10_000]], {}, []), separator).cells
+    rows = separated_grid(Lines([0], [text[:10_000]], {}), separator).cells
     if rows and _is_header(rows[0], meaning) and not re.match(r"\s*(?:\w+ *= *)?[({\[]", text):
         return text, separator, rows[0]
     return None
@@ -95,7 +95,7 @@ def _header_in(text: str, meaning: str | None) -> tuple[str, str, Fields] | None
 
 def _split_as_header(content: Content) -> Grid | None:
     """The lines from the header on. It alone shows the separator, as the cells hold others."""
-    (numbers, texts, comments, blanks), meaning = content.lines, content.options.meaning
+    (numbers, texts, comments), meaning = content.lines, content.options.meaning
     above = comments.get(numbers[0] - 1, "").lstrip("#% ")
     words = set(map(_word, re.split(r"[\s,;]+", above[:200])))
     if words & _WANTS and words & _HAS and words <= _USER | _WANTS | _HAS | _SIZE:
@@ -107,7 +107,7 @@ def _split_as_header(content: Content) -> Grid | None:
         return None
     # A title may speak of side information too.
     top, text, separator, header = found[-1 if is_title(found[0][3]) else 0]
-    lines = Lines(numbers[top:], [text, *texts[top + 1 :]], comments, blanks)
+    lines = Lines(numbers[top:], [text, *texts[top + 1 :]], comments)
     # With no other separator in the file, these are the rows of an edge list, made once.
     shared = not top and not re.search(rf"[^\w\n{separator}]", "\n".join(lines.texts))
     if shared and content.grid.cells[0] == header:
