@@ -166,3 +166,19 @@ def test_objects_with_rows_are_the_same_grid():
             Problem(kind(ARRAY))
     for kind in (np.array, pd.DataFrame, sage_table):
         assert grid_of(kind(ARRAY)).cells == [("*", "1", "2"), ("1", "*", "3"), ("2", "3", "*")]
+
+
+@pytest.mark.parametrize("name", [int, str])
+def test_a_frame_is_matched_by_name_in_any_order_of_columns(name):
+    graph = nx.DiGraph([(0, 1), (1, 0), (2, 0), (3, 1), (0, 3)])
+    frame = nx.to_pandas_adjacency(graph, range(4)).rename(columns=name)
+    for order in itertools.permutations(frame.columns):
+        assert Problem(frame[list(order)]) == Problem(graph)
+
+
+@pytest.mark.filterwarnings("ignore:.*read as headings")
+@pytest.mark.parametrize("columns", [[1, 0], ["0", "1"]])
+def test_the_headings_of_a_frame_are_no_user(columns):
+    problem = Problem(pd.DataFrame([[1, 0], [1, 0], [0, 1]], columns=columns), meaning="lost")
+    first, second = map(int, columns)
+    assert list(map(problem.wants, problem.users())) == [[first], [first], [second]]

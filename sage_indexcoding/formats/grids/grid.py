@@ -130,10 +130,10 @@ class Grid(NamedTuple):
         if self.style in ("brackets", "R"):
             return self
         tops = [top for top in range(min(4, len(self.cells))) if header in (None, top > 0)]
-        ways = filter(None, (self._headed(top, is_entry) for top in tops))
+        ways = filter(None, (self._headed(top, is_entry, bool(header)) for top in tops))
         return min(ways, key=lambda grid: len(grid.faults(is_entry)), default=self)
 
-    def _headed(self, top: int, is_entry: Callable[[str], bool]) -> Grid | None:
+    def _headed(self, top: int, is_entry: Callable[[str], bool], vouched: bool) -> Grid | None:
         def _is_word(cell: str) -> bool:
             return number_of(cell) is None and not is_entry(cell) and cell not in BLANKS
 
@@ -158,7 +158,8 @@ class Grid(NamedTuple):
         ragged = rows and (cornered or len(set(map(len, body))) > 1)
         fits = len(columns) == width or (ragged and len(columns) > width)
         fits = fits and (cornered or not is_title(last))
-        if not (fits and _are_headings(columns, cornered or named)):
+        vouched = vouched and len(set(filter(is_entry, columns))) == len(columns)
+        if not (fits and (vouched or _are_headings(columns, cornered or named))):
             columns = ()
         for row in self.cells[: top - bool(columns)]:
             entries = sum(map(is_entry, row))

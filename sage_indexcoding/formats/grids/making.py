@@ -56,7 +56,9 @@ def is_frame(data: Unchecked) -> bool:
 def _rows_of_frame(frame: Unchecked) -> Iterable[Iterable]:
     """Headings that only count from 0, as pandas makes them up, are left out."""
     counted, indexed = (list(names) == list(range(len(names))) for names in frame.axes[::-1])
-    indexed = not indexed or frame.index.name is not None or len(frame.columns) == 1
+    # Where the columns count in another order, the numbers of the rows are their names.
+    shuffled = not counted and set(map(cell_of, frame.columns)) == set(map(str, frame.index))
+    indexed = not indexed or shuffled or frame.index.name is not None or len(frame.columns) == 1
     if indexed or not counted:
         yield [frame.index.name] * indexed + list(frame.columns)
     yield from frame.itertuples(index=indexed, name=None)
