@@ -118,8 +118,8 @@ def _further_columns(
             if word and not (telling or word in HAS or _PRESENCE.search(word)):
                 fault = f"the rows with FALSE under {short(heading)} are no arcs"
                 content.doubt(start, f"{fault}; {_LABEL_IT}")
-        elif (flags and False in said) or spelt in ({"t", "f"}, {"y", "n"}):
-            content.skip(start, f"column {place + 1}, which holds only two values,", _LABEL_IT)
+        elif (flags and False in said) or spelt in ({"t", "f"}, {"y", "n"}, {"1", "0", "-1"}):
+            content.skip(start, f"column {place + 1}, which holds only flags,", _LABEL_IT)
         elif word in FLAG and ({"0", "0.0"} & values or len(values - BLANKS) == 1 < len(values)):
             fault = f"every row is read as an arc, also where column {place + 1} is 0 or empty"
             content.doubt(start, f"{fault}; delete the rows that are none, or head it 'label'")
@@ -193,7 +193,7 @@ def _check_names(content: Content, body: Grid, users: dict, packets: dict, head:
     if users.keys().isdisjoint(packets) and not (content.options.format or body.columns):
         if all(re.fullmatch(r"[^:(]+:[^:/(]+", u) for u in users) and ":" not in "".join(packets):
             raise ValueError(f"line {start}: {short(rows[0][0])} does not look like a name")
-    unnamed = all(name[-1:].isdigit() for name in body.columns[-2:]) and not content.options.format
+    unnamed = not content.options.format and (USER | HOLDER).isdisjoint(map(word_of, body.columns))
     if unnamed and len(rows) * len(rows[0]) > 4 and all(map({"0", "1", "-1"}.issuperset, rows)):
         content.doubt(start, f"read as arcs, not as a matrix that is not square; {ANY_SHAPE}")
     if body.style == "object" and body.columns[-2:] != ("0", "1") and names & set(body.columns):

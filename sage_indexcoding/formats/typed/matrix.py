@@ -327,13 +327,15 @@ def _feedback(content: Content, block: Grid, meaning: str) -> Description:
 
 def _own_columns(content: Content, block: Grid, users: list, packets: list) -> Sequence[int]:
     """Rows with the columns' headings are matched by name, as are Rx2 and Tx2; others by place."""
-    spellings = [lambda name: name]
-    if content.options.meaning == "interference":
-        spellings.append(lambda name: re.sub(r"\D", "", str(name)))
-    for spelling in spellings:
+    for spelling in (lambda name: name, lambda name: re.sub(r"\.0+$|\D", "", str(name))):
         place = {spelling(packet): i for i, packet in enumerate(packets)}
         if len(place) == len(users) and place.keys() == set(map(spelling, users)):
-            return [place[spelling(user)] for user in users]
+            owns = [place[spelling(user)] for user in users]
+            if set(users) == set(packets) or content.options.meaning == "interference":
+                return owns
+            if owns != sorted(owns):
+                fault = "the columns are numbered in another order than the rows"
+                content.doubt(block.numbers[0], f"{fault}, but matched by place; name them alike")
     rows, columns = ([str(name).lower() for name in names] for names in (users, packets))
     if rows != columns and set(rows) & set(columns):
         odd = next((i for i, user in enumerate(users) if user not in packets), 0)
@@ -351,8 +353,9 @@ def _square(content: Content, block: Grid, directed: bool | None) -> Description
     users = users or packets
     owns = _own_columns(content, block, users, packets)
     _check_widths(block, size)
-    if block.rows == ("0", "1") and not block.columns:
-        content.doubt(start, f"the first column is read as headings; {ANY_SHAPE}")
+    if block.rows + block.columns in (("0", "1"), ("1", "0")) and not content.options.header:
+        edge = "column" if block.rows else "row"
+        content.doubt(start, f"the first {edge} is read as headings; {ANY_SHAPE}")
     hearing = content.options.meaning == "interference"
     spelt = set().union(*(row[:i] + row[i + 1 :] for row, i in zip(block.cells, owns)))
     corner = block.cells[0][owns[0]]
