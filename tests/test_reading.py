@@ -509,3 +509,23 @@ def test_matrix_market_is_read_as_scipy_writes_it(kind, symmetry, meaning):
     for user in right.users():
         assert found.wants(user + 1) == [packet + 1 for packet in right.wants(user)]
         assert found.has(user + 1) == [packet + 1 for packet in right.has(user)]
+
+
+@pytest.mark.parametrize("nothing", ["null", "[null]"])
+def test_null_is_no_packet(nothing):
+    text = '{"wants": {"a": %s, "b": [2]}, "has": {"a": [2], "b": %s}}' % (nothing, nothing)
+    assert read(text) == Problem(wants={"a": [], "b": [2]}, has={"a": [2]})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"wants": {"a": ["x"], "b": ["y"]}, "has": {"a": {"y": false}, "b": {"x": true}}}',
+        '{"wants": {"a": [true, false], "b": [false, true]}}',
+        "{1: {2: False}, 2: {1: True}}",
+        "{1: {1: 0.0, 2: 0.0}, 2: {1: 1.0, 2: 0.0}}",
+    ],
+)
+def test_a_packet_that_is_marked_false_is_not_had(text):
+    with pytest.raises(ValueError, match="^line 1: user"):
+        read(text, loops="drop")

@@ -7,8 +7,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from ...model.arguments import is_several
 from ...model.descriptions import Description, from_dictionaries, with_weights
-from ...model.doubts import ZERO_WEIGHT
+from ...model.doubts import WEIGHTS, ZERO_WEIGHT, is_zero
 from ...model.interpretation import located
 from ...model.kinds import Unchecked
 from ...model.labels import Label, short
@@ -134,37 +135,46 @@ def _line_of_key(content: Content, key: Label, first: int) -> int:
     return next((line for line, text in lines if line >= first and keyed.search(text)), first)
 
 
-def _fault(user: Label, packets: Unchecked, table: dict) -> str | None:
+def _fault(user: Label, packets: Unchecked, table: dict, unfit: tuple) -> str | None:
     if isinstance(packets, dict):
-        if any(value in (0, False) for value in packets.values()):
-            return f"user {short(user)}: list only the packets that it has"
+        if any(map(is_zero, packets.values())):
+            return f"user {short(user)}: list only the packets, without those marked 0 or false"
         inner = (p for value in packets.values() if isinstance(value, list) for p in value)
         if "wants" not in packets and packets.keys().isdisjoint(table):
             if any(str(p) in packets for p in inner):
                 return f"the lists stand under {short(user)}; keep that part alone"
     named = packets if isinstance(packets, (list, tuple)) else [packets] * (packets is not None)
-    if any(isinstance(packet, (bool, float, list, type(None))) for packet in named):
+    if any(isinstance(packet, unfit) for packet in named):
         return f"user {short(user)}: the names of packets are whole numbers or strings"
     return None
+
+
+def _checked(content: Content, table: Unchecked, line: int, *unfit: type) -> Unchecked:
+    """The lists by user, in which null is nothing, if no packet is of an ``unfit`` type."""
+    if not isinstance(table, dict):
+        return table
+    lists = {}
+    for user, packets in table.items():
+        if fault := _fault(user, packets, table, unfit):
+            raise ValueError(f"line {_line_of_key(content, user, line)}: {fault}")
+        arcs = packets.values() if isinstance(packets, dict) else ()
+        if any(is_zero(arc.get(key)) for arc in arcs if isinstance(arc, dict) for key in WEIGHTS):
+            content.doubt(_line_of_key(content, user, line), ZERO_WEIGHT)
+        lists[user] = [p for p in (packets if is_several(packets) else [packets]) if p is not None]
+    return lists
 
 
 def _adjacency(content: Content, table: dict, line: int) -> Description:
     with located(line):
         check_adjacency(table)
     table = {user: _whole(packets) for user, packets in table.items()}
-    for user, packets in table.items():
-        if fault := _fault(user, packets, table):
-            raise ValueError(f"line {_line_of_key(content, user, line)}: {fault}")
-        arcs = packets.values() if isinstance(packets, dict) else ()
-        if any(isinstance(arc, dict) and arc.get("weight") == 0 for arc in arcs):
-            content.doubt(_line_of_key(content, user, line), ZERO_WEIGHT)
+    _checked(content, table, line, bool, float, list, type(None))
     with located(line):
         has = successors_of(table) or {}
-    named = dict.fromkeys(packet for packets in has.values() for packet in packets)
-    has = {user: has[user] for user in table}
+    has, named = {user: has[user] for user in table}, set().union(*has.values())
     # Keys stay text where the lists name them so.
     if not any(isinstance(packet, str) and packet.isdigit() for packet in named):
-        has = _numbered(has, set(named))
+        has = _numbered(has, named)
     directed = content.declared(line)
     return content.listed(has, directed, line, lambda u, _: _line_of_key(content, u, line))
 
@@ -184,16 +194,16 @@ def from_mapping(content: Content, mapping: dict, line: int) -> Description:
     """
     if "wants" not in mapping and not isinstance(mapping.get("has"), dict):
         return _adjacency(content, mapping, line)
-    for key in mapping:
+    for key, value in mapping.items():
         known = "has" in mapping and not str(key).lower().startswith(("weight", "size", "want"))
         if key not in _KEYWORDS and not (known and "wants" in mapping):
             raise ValueError(f"line {line}: expected 'wants', 'has' or 'weights', not {short(key)}")
-    for key, value in mapping.items():
         if key not in _KEYWORDS and isinstance(value, (dict, list)):
             content.skip(_line_of_key(content, key, line), f"the key {short(key)}")
     if "wants" in mapping:
+        wants, has = (_checked(content, mapping.get(key), line, bool) for key in ("wants", "has"))
         with located(line):
-            description = from_dictionaries(mapping["wants"], mapping.get("has"))
+            description = from_dictionaries(wants, has)
         description = content.stated(description, line)
     else:
         description = _adjacency(content, mapping["has"], line)
