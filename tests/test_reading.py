@@ -453,6 +453,7 @@ XML = (
         (GML.format("] graph ["), "line 5: expected one graph"),
         (GML.format("")[:-5], "line 4: .*never closed"),
         ('\ncomment "Interference graph"\n' + GML.format(""), "line 2: .*meaning="),
+        ("# Conflict graph\nDhc", "line 1: .*meaning="),
         ("# Conflict graph\n" + GML.format(""), "line 1: .*meaning="),
         (XML.format("<x <"), "line 5: broken GraphML"),
         (XML.format("<hyperedge/>"), "line 5: a hyperedge"),

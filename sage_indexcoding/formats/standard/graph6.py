@@ -101,7 +101,9 @@ def _read(content: Content) -> Iterator[Entry]:
     for line, text in content.stream():
         if text[0] == ">":
             text = _HEADER.sub("", text, 1)
-        if text and not text.startswith(_SKIPPED):
+        if text.startswith(("#", "%")) and not content.is_begun:
+            content.heed(line, text)
+        elif text and not text.startswith(_SKIPPED):
             has, directed = _successors(text, line)
             yield line, content.graph(has, directed, line)
 
