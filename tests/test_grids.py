@@ -182,3 +182,10 @@ def test_the_headings_of_a_frame_are_no_user(columns):
     problem = Problem(pd.DataFrame([[1, 0], [1, 0], [0, 1]], columns=columns), meaning="lost")
     first, second = map(int, columns)
     assert list(map(problem.wants, problem.users())) == [[first], [first], [second]]
+
+
+def test_digits_in_a_frame_are_numbers_as_in_its_file():
+    frame = pd.DataFrame({"from": ["1", "2"], "to": ["2", "1"]})
+    assert Problem(frame) == read(frame.to_csv()) == Problem("(1|2),(2|1)")
+    with pytest.warns(UserWarning, match="'1' and '01' are read as one"):
+        Problem(pd.DataFrame({"from": ["1", "2"], "to": ["2", "01"]}))

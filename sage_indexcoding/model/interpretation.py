@@ -126,6 +126,22 @@ class Interpretation:
             remedy = "give meaning='has' if that is so, or else another meaning="
             self.doubt(line, f"{what} is not known, and is taken for what a user has; {remedy}")
 
+    def doubt_zeros(self, line: int, names: Iterable[str]) -> None:
+        r"""
+        Report two of the ``names`` that become the same number, as ``01`` and ``1`` do.
+
+        EXAMPLES::
+
+            sage: from sage_indexcoding.model.interpretation import Interpretation, Options
+            sage: reader = Interpretation(Options()); reader.doubt_zeros(1, ["1", "01"]); reader.doubts
+            ["line 1: '1' and '01' are read as one number; ..."]
+        """
+        seen: dict[str, str] = {}
+        for name in filter(str.isdigit, names):
+            if (other := seen.setdefault(name.lstrip("0"), name)) != name:
+                fault = f"{short(other)} and {short(name)} are read as one number"
+                return self.doubt(line, f"{fault}; put a letter before the names if they are two")
+
     def heed(self, line: int, text: str, saying: str = "", binding: bool = True) -> bool:
         r"""
         Refuse a title or a heading that says another meaning, and warn of one that may.

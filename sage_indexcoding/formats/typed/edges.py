@@ -306,6 +306,7 @@ def _read(content: Content) -> Iterator[Entry]:
     vouched = bool(body.columns or content.options.format or not content.is_text)
     labels = _labels(list({**users, **packets}), _line_of_name, vouched)
     exists, mutual = _further_columns(content, body, arc, labels)
+    content.doubt_zeros(start, labels)
     real = exists or [True] * len(tails)
     if arrows:
         mutual = [arrows.get(line, False) for line in body.numbers]

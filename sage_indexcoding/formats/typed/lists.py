@@ -201,6 +201,7 @@ def _described(content: Content, rows: list[Row], bare: bool = False) -> Descrip
         has[user], line_of[user] = list(map(label_of, names)), line
     start = rows[0][0] if rows else 1
     named = dict.fromkeys(packet for packets in has.values() for packet in packets)
+    content.doubt_zeros(start, (name for _, user, names in rows for name in (user, *names)))
     with located(start):
         check_rows(has)
     if all(isinstance(user, int) for user in has):

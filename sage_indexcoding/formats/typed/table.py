@@ -201,8 +201,9 @@ def _read(content: Content) -> Iterator[Entry]:
         raise ValueError(f"line {start}: no rows follow the header")
     names = [cell for row in rows for cell in _cells(row, [] if user is None else [user])]
     known = set() if wants else set(names)
-    singles = {cell for row in rows for cell in _cells(row, wants + has) if cell.isalnum()}
-    known |= {cell for cell in singles if names_in(cell, 0)}
+    cells = dict.fromkeys(cell for row in rows for cell in _cells(row, wants + has))
+    known |= {cell for cell in cells if cell.isalnum() and names_in(cell, 0)}
+    content.doubt_zeros(start, re.findall(r"[\w.-]+", " ".join([*cells, *names * (not wants)])))
     # Those who write phi for the empty set do not want it.
     known |= set("φϕΦ") & {
         n for row in rows for c in _cells(row, wants) for n in re.findall(r"\w+", c)
