@@ -14,7 +14,7 @@ from sage.all import table as sage_table
 from test_writers import lists, random_graphs, read, saved, table
 
 from sage_indexcoding import IndexCodingProblem as Problem
-from sage_indexcoding import SizeLimitError
+from sage_indexcoding import Placement, SizeLimitError
 from sage_indexcoding.formats.grids.making import grid_in, grid_of
 from sage_indexcoding.formats.source import files
 from sage_indexcoding.formats.source.views import Views
@@ -189,3 +189,29 @@ def test_digits_in_a_frame_are_numbers_as_in_its_file():
     assert Problem(frame) == read(frame.to_csv()) == Problem("(1|2),(2|1)")
     with pytest.warns(UserWarning, match="'1' and '01' are read as one"):
         Problem(pd.DataFrame({"from": ["1", "2"], "to": ["2", "01"]}))
+
+
+@pytest.mark.parametrize(
+    ("above", "names"),
+    [
+        ("Users,,\nu1,u2,u3", ["", "", ""]),
+        ("Users,,\n1,2,3", ["", "", ""]),
+        (",Users,,\n,u1,u2,u3", ["f1,", "f2,", "f3,"]),
+        (",User,User,User\nSubfile,1,2,3", ["1,", "2,", "3,"]),
+        ("K=3,,,\n,,,\n,1,2,3", ["1,", "2,", "3,"]),
+    ],
+)
+def test_an_array_with_blanks_below_titles_and_headings(above, names):
+    rows = ["*,,*", ",,", ",*,"]
+    text = "\n".join([above, *map(str.__add__, names, rows)])
+    assert Placement(text) == Placement("* - *\n- - -\n- * -")
+
+
+@pytest.mark.parametrize("text", ["My array\n,\n*,\n,*", "Two-users,,\nf1,*,\nf2,,*"])
+def test_an_empty_first_row_may_be_no_subfile(text):
+    with pytest.warns(UserWarning, match="first row is empty"):
+        Placement(text)
+
+
+def test_numbers_above_a_row_of_stars_are_transmissions():
+    assert Placement("1,2\n*,*").array() == [[1, 2], ["*", "*"]]

@@ -517,7 +517,7 @@ def test_matrix_market_is_read_as_scipy_writes_it(kind, symmetry, meaning):
 
 @pytest.mark.parametrize("nothing", ["null", "[null]"])
 def test_null_is_no_packet(nothing):
-    text = '{"wants": {"a": %s, "b": [2]}, "has": {"a": [2], "b": %s}}' % (nothing, nothing)
+    text = '{"wants": {"a": ?, "b": [2]}, "has": {"a": [2], "b": ?}}'.replace("?", nothing)
     assert read(text) == Problem(wants={"a": [], "b": [2]}, has={"a": [2]})
 
 

@@ -9,8 +9,9 @@ import re
 from collections.abc import Mapping
 from typing import Union
 
-from ..formats.grids.grid import BLANKS, STARS, Grid
+from ..formats.grids.grid import BLANKS, STARS, Fields, Grid
 from ..formats.grids.making import grid_in, grid_of, is_frame
+from ..formats.grids.separated import split
 from ..formats.source.lines import integer_of
 from ..formats.source.views import Views
 from ..model.arguments import is_several
@@ -105,6 +106,22 @@ def array_of(data: Unchecked) -> list[list[Cell]]:
     return _rows(grid, [f"row {i}" for i in range(1, len(grid.cells) + 1)])
 
 
+def _filled(lines: list[str], mark: str) -> str:
+    """The text with a sign in each empty cell, and nothing above the headings of the users."""
+    empty = re.compile(rf'^ *(?:"")?(?={mark})|(?<={mark}) *(?:"")?(?={mark}|$)')
+    rows = [split(line, mark) for line in lines]
+    first = next((i for i, row in enumerate(rows) if STAR in map(_bare, row)), 0)
+    width = lines[first].count(mark) + 1
+    for top, row in reversed(list(enumerate(rows[:first]))):
+        if len(row) == len(set(row)) == width and (_counts(row) or _are_headings(row[1:])):
+            lines[:top] = [""] * top
+            if _counts(row) and any(map(empty.search, lines[first:])):  # so no transmissions
+                lines[top] = mark.join(f"u{user}" for user in row)
+            break
+    # A title stays as it is, with any empty cells that a spreadsheet has put behind it.
+    return "\n".join(line if _TITLE.fullmatch(line) else empty.sub(BLANK, line) for line in lines)
+
+
 def _with_blanks(file: Views, grid: Grid) -> Grid:
     """A grid drops empty rows and margins, but here they are subfiles and users."""
     is_workbook = file.data.startswith(WORKBOOK)
@@ -113,13 +130,7 @@ def _with_blanks(file: Views, grid: Grid) -> Grid:
     if grid.style == "latex":
         text = re.sub(r"(?<=&)(?=\s*(?:&|\\\\|\\end))", BLANK, file.text)
     elif grid.style in ("lines", "spaced") and mark in starred:
-        empty = rf'(?m)^ *(?:"")?(?={mark})|(?<={mark}) *(?:"")?(?={mark}|$)'
-        # A title stays as it is, with any empty cells that a spreadsheet has put behind it.
-        lines = (
-            line if _TITLE.fullmatch(line) else re.sub(empty, BLANK, line)
-            for line in file.text.split("\n")
-        )
-        text = "\n".join(lines)
+        text = _filled(file.text.split("\n"), mark)
     elif is_workbook or (grid.style == "spaced" and len(set(file.lines.texts)) > 1):
         if set().union(*grid.cells) <= {STAR, ""}:
             raise ValueError(
@@ -129,16 +140,7 @@ def _with_blanks(file: Views, grid: Grid) -> Grid:
         return grid
     else:
         return grid
-    filled = _undressed(grid_in(Views(io.StringIO(text))))
-    rows = [row for row in filled.cells if {STAR, BLANK}.intersection(row)]
-    if rows and grid.style != "latex" and BLANK not in file.text:
-        for what, cells in ("row", rows[-1]), ("column", [row[-1] for row in rows]):
-            if set(cells) == {BLANK}:
-                warn(
-                    f"line {filled.numbers[-1]}: the last {what} is empty, but is read as part of "
-                    f"the array; delete it, or write '{BLANK}' in it"
-                )
-    return filled
+    return _undressed(grid_in(Views(io.StringIO(text))))
 
 
 def _counts(cells: Unchecked) -> bool:
@@ -147,14 +149,17 @@ def _counts(cells: Unchecked) -> bool:
     )
 
 
+def _are_headings(cells: Fields) -> bool:
+    return _counts(cells) or not any(_is_entry(cell) or cell in BLANKS for cell in cells)
+
+
 def _headed(grid: Grid) -> Grid:
     # Only an empty corner tells a grid that the numbers beside and below it are headings.
     cells = list(grid.cells)
     for top, row in enumerate(cells[:4]):
         if STAR in row:
             break
-        are_headings = _counts(row[1:]) or not any(_is_entry(c) or c in BLANKS for c in row[1:])
-        if row[1:] and are_headings and _CORNER.match(row[0]):
+        if row[1:] and _are_headings(row[1:]) and _CORNER.match(row[0]):
             if not any(below[0] == STAR for below in cells[top:]):
                 cells[top] = ("", *row[1:])
     array = grid._replace(cells=cells).headed(_is_entry)
@@ -163,9 +168,20 @@ def _headed(grid: Grid) -> Grid:
     return grid if any(STAR in row for row in above) else array
 
 
-def _doubt_headings(array: Grid) -> None:
-    """Without stars, a row or column whose numbers come again is part of no working array."""
+def _doubt_margins(array: Grid, is_filled: bool) -> None:
+    """Report margins that may be headings, or that a spreadsheet may have added."""
     columns = list(zip(*array.cells))
+    for what, line, cells, is_vouched in (
+        ("first row", array.numbers[0], array.cells[0], array.rows and array.columns),
+        ("last row", array.numbers[-1], array.cells[-1], array.rows),
+        ("last column", array.numbers[-1], columns[-1], array.columns),
+    ):
+        if is_filled and not is_vouched and set(cells) == {BLANK}:
+            warn(
+                f"line {line}: the {what} is empty, but is read as part of the array; "
+                f"delete it, or write '{BLANK}' in it"
+            )
+    # Without stars, a row or column whose numbers come again is part of no working array.
     for what, lines, headings in (
         ("row", array.cells, array.columns),
         ("column", columns, array.rows),
@@ -189,6 +205,7 @@ def array_in(file: Views) -> list[list[Cell]]:
         [['*', 1], [1, '*']]
     """
     grid = _undressed(grid_in(file))
+    is_filled = grid.style != "latex" and not any(BLANK in row for row in grid.cells)
     if not any(_is_number(cell) for row in grid.cells if STAR in row for cell in row[1:]):
         grid = _with_blanks(file, grid)
     array = _headed(grid)
@@ -205,5 +222,5 @@ def array_in(file: Views) -> list[list[Cell]]:
             f"line {array.numbers[0]}: the column {short(name)} is no user; put it first, or delete it"
         )
     rows = _rows(array, [f"line {line}: row {i}" for i, line in enumerate(array.numbers, 1)])
-    _doubt_headings(array)
+    _doubt_margins(array, is_filled)
     return rows
