@@ -18,7 +18,7 @@ from .content import Content, Entry
 from .dispatch import entries_in
 from .registry import FORMATS, check_format, format_for
 from .standard.foreign import refuse_binary
-from .standard.json_file import json_values
+from .stored.json_text import load_json
 from .stored.storage import object_from
 
 MOST_WARNINGS = 10
@@ -120,7 +120,7 @@ def read(path: Source) -> Unchecked:
         raise ValueError(
             "line 1: this is not a JSON object; IndexCodingProblem.read() opens other files"
         )
-    values = json_values(content.text)
+    values = load_json(content.text)
     line, value = next(values, (1, None))
     for second, _ in values:
         raise ValueError(f"line {second}: a second object, where read() takes a file of one")

@@ -34,21 +34,6 @@ def _claims(content: Content) -> bool:
     return bool(_JSON.match(content.text))
 
 
-def json_values(text: str) -> Iterator[tuple[int, Unchecked]]:
-    r"""
-    Iterate over the values in ``text``, and the items of those that are lists, with their lines.
-
-    EXAMPLES::
-
-        sage: from sage_indexcoding.formats.standard.json_file import json_values
-        sage: list(json_values('[1, 2]\n3'))
-        [(1, 1), (1, 2), (2, 3)]
-    """
-    for line, value in load_json(text):
-        for item in value if isinstance(value, list) else [value]:
-            yield line, item
-
-
 def _is_record(record: dict) -> bool:
     """Users may have the names of columns, but then they hold each other's packets, in lists."""
     words = set(map(word_of, record))
@@ -74,7 +59,7 @@ def records_in(content: Content) -> tuple[Grid, list[str]] | None:
     if not _FLAT.match(content.text):
         return None
     records: list[dict] = []
-    for _, record in json_values(content.text):
+    for _, record in load_json(content.text):
         if not isinstance(record, dict) or any(isinstance(v, dict) for v in record.values()):
             return None
         if not records and not _is_record(record):
@@ -139,7 +124,7 @@ def _from_node_link(content: Content, graph: dict, line: int) -> Description | N
 
 def _read(content: Content) -> Iterator[Entry]:
     """Read the problem of each object. Stored ones give no warning."""
-    for line, value in json_values(content.text):
+    for line, value in load_json(content.text):
         plain = isinstance(value, dict) and "format" not in value
         if plain and ("wants" in value or "version" not in value):
             yield line, _from_node_link(content, value, line) or from_mapping(content, value, line)

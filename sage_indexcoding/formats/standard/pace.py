@@ -95,9 +95,9 @@ def _read(content: Content) -> Iterator[Entry]:
 
 
 def _names(text: str, size: int) -> Sequence[Label]:
-    names = next(load_json(text[len(_LABELS) :].partition("\n")[0]), (1, None))[1]
+    names = [name for _, name in load_json(text[len(_LABELS) :].partition("\n")[0])]
     with suppress(TypeError):  # a list among them
-        if isinstance(names, list) and len(set(names)) == len(names) == size:
+        if len(set(names)) == len(names) == size:
             return names
     raise ValueError(f"line 1: expected a list of {size} different labels")
 

@@ -81,13 +81,13 @@ def dump_json(document: Unchecked) -> str:
 
 def load_json(text: str) -> Iterator[tuple[int, Unchecked]]:
     r"""
-    Iterate over the JSON values in ``text``, each with the number of its first line.
+    Iterate over the JSON values in ``text``, and the items of those that are lists, with their lines.
 
     EXAMPLES::
 
         sage: from sage_indexcoding.formats.stored.json_text import load_json
         sage: list(load_json('{"tuple": [1, "1"]}\n[2]'))
-        [(1, (1, '1')), (2, [2])]
+        [(1, (1, '1')), (2, 2)]
     """
     decoder = json.JSONDecoder(object_pairs_hook=_decoded, parse_int=integer_of)
     # No line inside JSON starts with a comment sign, since a string ends on its line.
@@ -106,4 +106,5 @@ def load_json(text: str) -> Iterator[tuple[int, Unchecked]]:
             raise ValueError(f"line {line}: the JSON is nested too deeply") from None
         except (ValueError, TypeError, ArithmeticError) as error:
             raise ValueError(f"line {line}: broken JSON: {error}") from None
-        yield line, value
+        for item in value if isinstance(value, list) else [value]:
+            yield line, item
