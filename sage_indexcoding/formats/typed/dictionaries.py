@@ -120,13 +120,10 @@ def _numbered(table: dict, named: set) -> dict:
     return changed if len(changed) == len(table) else table
 
 
-def _whole(packets: Unchecked) -> Unchecked:
-    """A list in which 2.0 is 2, as many programs write every number with a point."""
-    if not isinstance(packets, list):
-        return packets
-    return [
-        int(p) if isinstance(p, float) and p % 1 == 0 and abs(p) < 2**53 else p for p in packets
-    ]
+def _whole(packet: Unchecked) -> Unchecked:
+    """Many programs write every number with a point."""
+    is_whole = isinstance(packet, float) and packet % 1 == 0 and abs(packet) < 2**53
+    return int(packet) if is_whole else packet
 
 
 def _line_of_key(content: Content, key: Label, first: int) -> int:
@@ -143,8 +140,7 @@ def _fault(user: Label, packets: Unchecked, table: dict, unfit: tuple) -> str | 
         if "wants" not in packets and packets.keys().isdisjoint(table):
             if any(str(p) in packets for p in inner):
                 return f"the lists stand under {short(user)}; keep that part alone"
-    named = packets if isinstance(packets, (list, tuple)) else [packets] * (packets is not None)
-    if any(isinstance(packet, unfit) for packet in named):
+    elif any(isinstance(packet, unfit) for packet in packets):
         return f"user {short(user)}: the names of packets are whole numbers or strings"
     return None
 
@@ -155,20 +151,21 @@ def _checked(content: Content, table: Unchecked, line: int, *unfit: type) -> Unc
         return table
     lists = {}
     for user, packets in table.items():
+        if not isinstance(packets, dict):
+            named = packets if is_several(packets) else [packets]
+            packets = [_whole(packet) for packet in named if packet is not None]
+        elif any(is_zero(a.get(k)) for a in packets.values() if type(a) is dict for k in WEIGHTS):
+            content.doubt(_line_of_key(content, user, line), ZERO_WEIGHT)
         if fault := _fault(user, packets, table, unfit):
             raise ValueError(f"line {_line_of_key(content, user, line)}: {fault}")
-        arcs = packets.values() if isinstance(packets, dict) else ()
-        if any(is_zero(arc.get(key)) for arc in arcs if isinstance(arc, dict) for key in WEIGHTS):
-            content.doubt(_line_of_key(content, user, line), ZERO_WEIGHT)
-        lists[user] = [p for p in (packets if is_several(packets) else [packets]) if p is not None]
+        lists[user] = packets
     return lists
 
 
 def _adjacency(content: Content, table: dict, line: int) -> Description:
     with located(line):
         check_adjacency(table)
-    table = {user: _whole(packets) for user, packets in table.items()}
-    _checked(content, table, line, bool, float, list, type(None))
+    table = _checked(content, table, line, bool, float, list)
     with located(line):
         has = successors_of(table) or {}
     has, named = {user: has[user] for user in table}, set().union(*has.values())
