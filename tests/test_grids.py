@@ -176,7 +176,6 @@ def test_a_frame_is_matched_by_name_in_any_order_of_columns(name):
         assert Problem(frame[list(order)]) == Problem(graph)
 
 
-@pytest.mark.filterwarnings("ignore:.*read as headings")
 @pytest.mark.parametrize("columns", [[1, 0], ["0", "1"]])
 def test_the_headings_of_a_frame_are_no_user(columns):
     problem = Problem(pd.DataFrame([[1, 0], [1, 0], [0, 1]], columns=columns), meaning="lost")

@@ -308,7 +308,8 @@ def _feedback(content: Content, block: Grid, meaning: str) -> Description:
     first, start = int(block.style == "R"), block.numbers[0]
     users = _names(block.rows, block.numbers) or range(first, first + len(block.cells))
     packets = _names(block.columns, [start - 1] * width) or range(first, first + width)
-    if not (block.rows and block.columns) and "".join(block.rows + block.columns).isdigit():
+    is_guess = not block.columns or not (block.rows or content.options.header)
+    if is_guess and "".join(block.rows + block.columns).isdigit():
         content.doubt(start, f"the first {'column' if block.rows else 'row'} is read as headings")
     steps = [(after - line, after) for line, after in zip(block.numbers, block.numbers[1:])]
     if block.style in ("lines", "spaced") and steps and max(steps)[0] > min(steps)[0]:
