@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from oracles import WEIGHTS, assert_delivers, seeds, shuffled
 from sage.all import GF, QQ, digraphs, graphs
 
-from sage_indexcoding import IndexCodingProblem, index_problems
+from sage_indexcoding import IndexCodingProblem, check, index_problems
 from sage_indexcoding.engine.entropy import algebra
 from sage_indexcoding.engine.reduce import rules
 from sage_indexcoding.engine.runtime.budget import Budget, OutOfTime
@@ -127,6 +127,39 @@ def test_a_symmetric_proof_is_shortened_where_its_images_are_too_many(monkeypatc
     graph = graphs.CirculantGraph(10, [1, 2])
     solution = subdivided(graph, 1).solve()
     assert solution.lower_bound() == solution.upper_bound() == QQ((10, 3)) + 2 * graph.size()
+
+
+def with_easier_users(problem, seed):
+    rng = random.Random(seed)
+    wants, has = ({u: side(u) for u in problem.users()} for side in (problem.wants, problem.has))
+    for extra, model in enumerate(rng.choices(problem.users(), k=3)):
+        wants["easier", extra] = wants[model][:1]
+        has["easier", extra] = {*has[model], *rng.sample(problem.packets(), 2)} - {wants[model][0]}
+    return IndexCodingProblem(wants=wants, has=has)
+
+
+@pytest.mark.parametrize(
+    ("graph", "relays", "optimum"),
+    [
+        (graphs.ChvatalGraph(), 0, 6),
+        (graphs.CirculantGraph(10, [1, 2]), 0, QQ((10, 3))),
+        (graphs.CycleGraph(5).lexicographic_product(graphs.CycleGraph(5)), 0, QQ((25, 4))),
+        (graphs.PetersenGraph(), 1, 35),
+    ],
+)
+def test_easier_users_hide_no_symmetry(graph, relays, optimum, tmp_path):
+    solution = with_easier_users(subdivided(graph, relays), 0).solve(time_limit=30)
+    assert solution.lower_bound() == solution.upper_bound() == optimum
+    solution.write(path := tmp_path / "solution.json")
+    assert f"the optimal clearance time is {optimum}" in check.check(path.read_text())
+
+
+def test_a_user_is_easier_only_with_all_that_it_wants():
+    def left(text):
+        return len(rules.without_easier_users(IndexCodingProblem(text)._instance, Budget()).wants)
+
+    assert left("(1,2|3),(3|1,2),(1|2,3)") == left("(1,2|3),(3|1,2),(2|3)") == 2
+    assert left("(1|3),(3|1,2),(1,2|3,4),(4|1)") == 4
 
 
 def test_weights_and_further_demanders_stop_the_rules():

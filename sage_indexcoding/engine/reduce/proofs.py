@@ -12,8 +12,9 @@ from collections.abc import Collection, Iterable
 from ...errors import SizeLimitError
 from ..core.greedy_bound import greedy_user_order
 from ..core.instance import Instance
-from ..core.proofs import DECODE, IN_TURN, Line, Stage
+from ..core.proofs import DECODE, IN_TURN, Line, Proof, Stage
 from ..entropy.algebra import completed, without_symmetry
+from ..graphs.symmetry import Permutation
 from ..runtime.budget import Budget
 from ..shortening.search import Shortening, shorten
 from .rules import Reduction
@@ -90,13 +91,63 @@ def _spread(lines: list[Line]) -> list[Line]:
 
 
 def _plain_inequalities(part: Instance, lines: list[Line], budget: Budget) -> list[Line]:
-    """Relays break the symmetries of ``part``, so each inequality is written with all its images."""
     try:
         return _spread(lines)
     except SizeLimitError:
         search = Shortening(part, lines)
         shorten([search], Budget(max(budget.remaining() / 2, LEAST_SHORTENING_SECONDS)))
         return _spread(search.lines)
+
+
+def _rewritten(
+    proof: Proof, small: Instance, whole: Instance, types: list[int], budget: Budget
+) -> Stage:
+    """``whole`` lacks the symmetries of ``small``, so each inequality comes with all its images."""
+    try:
+        return types, completed(whole, _plain_inequalities(small, proof.lines, budget))
+    except SizeLimitError:
+        return [types[member] for member in greedy_user_order(whole)], None
+
+
+def _keeps_users(part: Instance, images: Iterable[Permutation]) -> bool:
+    rules = _rules(part)
+    return all(
+        tuple([frozenset([image[member] for member in side]) for side in rule]) in rules
+        for image in images
+        for rule in rules
+    )
+
+
+def with_all_users(
+    instance: Instance, fewer: Instance, stages: list[Stage], budget: Budget
+) -> list[Stage]:
+    r"""
+    Return the proof for ``instance`` that ``stages`` are for the same types with ``fewer`` users.
+
+    EXAMPLES:
+
+    A sixth user keeps the pentagon from turning::
+
+        sage: from sage_indexcoding import IndexCodingProblem
+        sage: from sage_indexcoding.engine.entropy.shannon import shannon_proof
+        sage: from sage_indexcoding.engine.reduce.proofs import with_all_users
+        sage: from sage_indexcoding.engine.runtime.budget import Budget
+        sage: five = "(1|2,5),(2|1,3),(3|2,4),(4|3,5),(5|1,4)"
+        sage: ring, I = (IndexCodingProblem(text)._instance for text in (five, five + ",(1|2,3,5)"))
+        sage: proof = shannon_proof(ring, Budget(), generators=[(1r, 2r, 3r, 4r, 0r)])
+        sage: [(_, plain)] = with_all_users(I, ring, [(list(range(5r)), proof)], Budget())
+        sage: plain.value, any(line.image for line in plain.lines)
+        (Fraction(5, 2), False)
+    """
+    known = set(range(instance.size)).difference(*(types for types, _ in stages))
+    result = []
+    for types, proof in stages:
+        known.update(types)
+        if proof and (images := {line.image for line in proof.lines if line.image}):
+            if not _keeps_users(whole := _part(instance, types, known), images):
+                types, proof = _rewritten(proof, _part(fewer, types, known), whole, types, budget)
+        result.append((types, proof))
+    return result
 
 
 def lifted_stages(reduction: Reduction, stages: list[Stage], budget: Budget) -> list[Stage]:
@@ -140,12 +191,7 @@ def lifted_stages(reduction: Reduction, stages: list[Stage], budget: Budget) -> 
         if not is_same:
             types = _needed(instance, types, set(relays))
             usable = decoding.known.difference(relays).union(types)
-            try:
-                lines = _plain_inequalities(small, proof.lines, budget)
-                proof = completed(_part(instance, types, usable), lines)
-            except SizeLimitError:
-                order = greedy_user_order(_part(instance, types, usable))
-                types, proof = [types[member] for member in order], None
+            types, proof = _rewritten(proof, small, _part(instance, types, usable), types, budget)
             relays = [member for member in relays if member not in usable]
         lifted += [(types, proof), (relays, None)]
     return [stage for stage in lifted if stage[0]]

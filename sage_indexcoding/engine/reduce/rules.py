@@ -32,6 +32,8 @@ LARGEST_UNREDUCED = 14
 SECONDS_AN_ITEM = 1e-5
 # A demander that stays may hand on only this much, or the problem could grow.
 MOST_COPIED = 2
+# The demanders of a type are compared in pairs; this many cost a user about SECONDS_AN_ITEM.
+MOST_RIVALS = 200
 
 
 class Relay(NamedTuple):
@@ -223,6 +225,43 @@ class Reduction:
             self._delete(member)
 
 
+def _is_affordable(instance: Instance, budget: Budget) -> bool:
+    return SECONDS_AN_ITEM * (instance.size + instance.arcs) <= budget.remaining()
+
+
+def without_easier_users(instance: Instance, budget: Budget) -> Instance:
+    r"""
+    Return ``instance`` without each user who wants no more, and has no less, than another.
+
+    It has the same codes, and the symmetries that those users hid.
+
+    EXAMPLES::
+
+        sage: from sage_indexcoding import IndexCodingProblem
+        sage: from sage_indexcoding.engine.reduce.rules import without_easier_users
+        sage: from sage_indexcoding.engine.runtime.budget import Budget
+        sage: I = IndexCodingProblem("(1|2),(2|3),(3|1),(1|2,3)")._instance
+        sage: I.unicast, without_easier_users(I, Budget()).unicast
+        (False, True)
+    """
+    if instance.unicast or not _is_affordable(instance, budget):
+        return instance
+    users = list(zip(map(frozenset, instance.wants), instance.has))
+
+    def _is_needed(user: tuple[frozenset[int], frozenset[int]]) -> bool:
+        wants, has = user
+        rivals = min([instance.demanders[member] for member in wants], key=len, default=[])
+        return len(rivals) > MOST_RIVALS or not any(
+            wants <= other[0] and has >= other[1] and other != user
+            for other in map(users.__getitem__, rivals)
+        )
+
+    needed = list(filter(_is_needed, users))
+    if len(needed) == len(users):
+        return instance
+    return instance_of(instance.weights, [sorted(w) for w, _ in needed], [h for _, h in needed])
+
+
 def reduction_of(instance: Instance, budget: Budget) -> Reduction | None:
     r"""
     Return the reduction of ``instance``, if that is worth its time and makes it smaller.
@@ -237,9 +276,7 @@ def reduction_of(instance: Instance, budget: Budget) -> Reduction | None:
         sage: reduction_of(index_problems.undirected_cycle(50)._instance, Budget()) is None
         True
     """
-    if instance.size <= LARGEST_UNREDUCED:
-        return None
-    if SECONDS_AN_ITEM * (instance.size + instance.arcs) > budget.remaining():
+    if instance.size <= LARGEST_UNREDUCED or not _is_affordable(instance, budget):
         return None
     if instance.is_dense and min(instance.matrix.sum(side).min() for side in (0, 1)) > 1:
         return None  # only a clique could go, and the colourings find those

@@ -14,8 +14,8 @@ from ..core.instance import Instance
 from ..core.plans import Exact, Plan, field_order
 from ..core.proofs import Stage
 from ..reduce.codes import lifted_plan
-from ..reduce.proofs import lifted_stages
-from ..reduce.rules import reduction_of
+from ..reduce.proofs import lifted_stages, with_all_users
+from ..reduce.rules import reduction_of, without_easier_users
 from ..runtime.budget import Budget
 from .loop import Run
 
@@ -56,7 +56,10 @@ def solve_instance(instance: Instance, budget: Budget, form: Form = ANY_FORM) ->
     started, instance = monotonic(), instance.without_twins()
     reduction = reduction_of(instance, budget)
     started = started if reduction else monotonic()  # a reduction in vain needs no lifting
-    run = Run(reduction.kernel if reduction else instance, form=form)
+    kernel = reduction.kernel if reduction else instance
+    # Not before the reduction, some of whose rules go through such users.
+    fewer = without_easier_users(kernel, budget)
+    run = Run(fewer, form=form)
     if (set_up := monotonic() - started) > SLOW_SET_UP_SECONDS and not reduction:
         # Linear work that has used up the time must not have been for nothing.
         wanted = monotonic() + 3 * set_up - budget.deadline
@@ -71,6 +74,8 @@ def solve_instance(instance: Instance, budget: Budget, form: Form = ANY_FORM) ->
         run.advance(budget.part(budget.remaining() - reserve))
         plan, stages = run.result()
         is_settled = run.is_settled() and not any(known.was_hurried for known in run.parts.searches)
+        if fewer is not kernel:
+            stages = with_all_users(kernel, fewer, stages, budget)
         if reduction is None:
             return Found(plan, stages, is_settled)
         order = form.prime**form.degree if form.degree else field_order(plan)
