@@ -533,3 +533,27 @@ def test_null_is_no_packet(nothing):
 def test_a_packet_that_is_marked_false_is_not_had(text):
     with pytest.raises(ValueError, match="^line 1: user"):
         read(text, loops="drop")
+
+
+@pytest.mark.parametrize(
+    ("text", "meaning", "message"),
+    [
+        ("user,wants,has\namy,art,math\nben,math,bio\ncat,bio,arts", None, "line 4: nobody wants"),
+        ("user,wants,has\namy,art,math\nben,math,bio\ncat,bio,Art", None, "line 4: the packets"),
+        ("from,to\namy,ben\nben,amy\nben,Amy\nAmy,ben", None, "line 4: the packets"),
+        ("amy: ben\nben: amy\nAmy: ben", None, "line 3: the packets"),
+        ("user,lost\namy,art\nben,math\ncat,Art", "lost", "line 4: the packets"),
+    ],
+)
+def test_a_misspelt_name_is_reported_on_its_line(text, meaning, message):
+    with pytest.warns(UserWarning, match=f"^{message}"):
+        read(text, meaning=meaning)
+
+
+def test_a_table_gives_sizes_in_a_row_for_each_packet():
+    rows = "user,wants,has,size\namy,art,bio,3\namy,math,,4\nben,bio,art,"
+    assert list(map(read(rows).weight, ["art", "math", "bio"])) == [3, 4, 1]
+    with pytest.raises(ValueError, match="^line 5: packet 'art' has another size"):
+        read(rows + "\ncat,art,,2")
+    with pytest.raises(ValueError, match="^line 5: .*a row for each"):
+        read(rows + '\ncat,"art,bio",,3')

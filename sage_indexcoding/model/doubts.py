@@ -112,9 +112,9 @@ def _series(name: Label) -> Label:
     return re.sub(r"\d+|^[^\W\d]$", "0", name) if isinstance(name, str) else type(name)
 
 
-def doubts_about(description: Description, typed: bool = False) -> Iterator[str]:
+def doubts_about(description: Description, typed: bool = False) -> Iterator[tuple[Label, str]]:
     r"""
-    Iterate over the signs that a name is misspelt, each with its remedy.
+    Iterate over the names that may be misspelt, each with the sign of that and its remedy.
 
     In what is ``typed`` into a file, a packet that nobody wants is a sign too, unless it
     continues a series of wanted ones.
@@ -124,7 +124,7 @@ def doubts_about(description: Description, typed: bool = False) -> Iterator[str]
         sage: from sage_indexcoding.model.descriptions import Description
         sage: from sage_indexcoding.model.doubts import doubts_about
         sage: list(doubts_about(Description({1: ["a"], 2: ["b"]}, {1: ["b"], 2: ["A"]}, {})))
-        ["the packets 'a' and 'A' differ only in case or type; spell them alike if they are one"]
+        [('A', "the packets 'a' and 'A' differ only in case or type; spell them alike if they are one")]
     """
     wants, has, _ = description
     wanted = dict.fromkeys(chain.from_iterable(wants.values()))
@@ -136,31 +136,26 @@ def doubts_about(description: Description, typed: bool = False) -> Iterator[str]
         if pair := _lookalikes(names):
             same = str(pair[0]).casefold() == str(pair[1]).casefold()
             how = "differ only in case or type" if same else "look alike"
-            yield (
-                f"the {kind} {short(pair[0])} and {short(pair[1])} {how}; "
-                "spell them alike if they are one"
-            )
+            fault = f"the {kind} {short(pair[0])} and {short(pair[1])} {how}"
+            yield max(pair, key=list(names).index), f"{fault}; spell them alike if they are one"
             break
     if not dropped:
         return
     spellings = {short(name) if type(name) is int else name for name in wanted}
     for name in dropped[:100]:
         if (typed or isinstance(name, str)) and (parts := _parts(name, spellings)):
-            yield (
-                f"nobody wants a packet {short(name)}, so it is dropped; "
-                f"write {','.join(parts)} if it stands for several"
-            )
+            remedy = f"write {','.join(parts)} if it stands for several"
+            yield name, f"nobody wants a packet {short(name)}, so it is dropped; {remedy}"
             return
     # A lone user could have none in any spelling.
     if len(dropped) == len(held) and len({**wants, **has}) > 1:
-        yield (
-            f"no side information is left, since nobody wants {short(dropped)[1:].rstrip(']')}; "
-            "spell each packet as the user who wants it does"
-        )
+        fault = f"no side information is left, since nobody wants {short(dropped)[1:].rstrip(']')}"
+        yield dropped[0], f"{fault}; spell each packet as the user who wants it does"
     elif typed and not pair:
         series = set(map(_series, wanted))
         for name in [name for name in dropped if _series(name) not in series][:1]:
-            yield f"nobody wants a packet {short(name)}, so it is dropped; write out what is had"
+            remedy = "check its spelling, or list the packets that it stands for"
+            yield name, f"nobody wants a packet {short(name)}, so it is dropped; {remedy}"
 
 
 def has_cycle(has: Successors) -> bool:

@@ -26,6 +26,8 @@ _END = re.compile(r"(?i)([rt])x[ _]?(\d{1,9})")
 
 # The line of an arc, the ids of its ends, whether it is mutual, and its weights.
 Link = tuple[Unchecked, Label, Label, Optional[bool], Iterable]
+# Finds the line on which a user stands with a packet.
+LineOf = Callable[[Label, Label], int]
 
 
 @contextmanager
@@ -182,7 +184,7 @@ class Interpretation:
         has: Successors,
         directed: bool | None,
         line: int,
-        line_of: Callable[[Label, Label], int] | None = None,
+        line_of: LineOf | None = None,
         packets: Collection[Label] = (),
         complete: bool = True,
     ) -> Description:
@@ -204,7 +206,7 @@ class Interpretation:
         meaning, packets = self.options.meaning, packets or dict.fromkeys(chain(*has.values()))
         unsaid = self.options.directed is None and directed is not False
         if meaning in FEEDBACK:
-            self._doubt_feedback(has, packets, line)
+            self._doubt_feedback(has, packets, line, line_of)
             with located(line):
                 return from_feedback(has, packets, meaning)
         unlisted = [packet for packet in packets if packet not in has]
@@ -226,7 +228,9 @@ class Interpretation:
         has.update({packet: [] for packet in unlisted})
         return self.graph(has, directed, line, line_of)
 
-    def _doubt_feedback(self, ones: Successors, packets: Collection[Label], line: int) -> None:
+    def _doubt_feedback(
+        self, ones: Successors, packets: Collection[Label], line: int, line_of: LineOf | None
+    ) -> None:
         for names in (ones, packets) if self.options.meaning == "received" else ():
             numbers = [name for name in names if isinstance(name, int)]
             if numbers and (min(numbers) > 1 or max(numbers) - min(numbers) >= len(numbers)):
@@ -234,27 +238,23 @@ class Interpretation:
                 self.doubt(
                     line, f"the numbers have gaps, and a {kind} that is not named is left out"
                 )
-        for doubt in doubts_about(Description(ones, {}, {})):
-            self.doubt(line, doubt)
+        for name, doubt in doubts_about(Description(ones, {}, {})):
+            self.doubt(_line_naming(name, ones, line, line_of), doubt)
         for kind, names in (("user", ones), ("packet", packets)):
             for stray in _strays(names)[:1]:
-                self.doubt(line, f"{short(stray)} is read as the name of a {kind}")
+                place = _line_naming(stray, ones, line, line_of)
+                self.doubt(place, f"{short(stray)} is read as the name of a {kind}")
 
-    def _doubt_stray(
-        self, has: Successors, name: Label, line: int, line_of: Callable[[Label, Label], int] | None
-    ) -> None:
-        arcs = ((u, p) for u, packets in has.items() for p in packets if name in (u, p))
-        arc = next(arcs, None)
-        if arc and not any("is read as one more user" in doubt for doubt in self.doubts):
+    def _doubt_stray(self, has: Successors, name: Label, line: int, line_of: LineOf | None) -> None:
+        place = _line_naming(name, has, line, line_of)
+        if _arc_naming(name, has) and not any("as one more user" in doubt for doubt in self.doubts):
             self.doubt(
-                line_of(*arc) if line_of else line,
+                place,
                 f"{short(name)} is read as one more user; write lists such as '1: 2, 5' and "
                 "'2:', a line for each user, if it stands for several packets, or for none",
             )
 
-    def _doubt_strays(
-        self, has: Successors, line: int, line_of: Callable[[Label, Label], int] | None
-    ) -> None:
+    def _doubt_strays(self, has: Successors, line: int, line_of: LineOf | None) -> None:
         """A stray word is taken for a name if it both has a packet and is had."""
         strays = _strays(has)
         held = set().union(*has.values()) if strays else set()
@@ -268,7 +268,7 @@ class Interpretation:
         has: Successors,
         directed: bool | None = None,
         line: int = 1,
-        line_of: Callable[[Label, Label], int] | None = None,
+        line_of: LineOf | None = None,
     ) -> Description:
         r"""
         Describe the problem of a graph that the file calls ``directed``, or not, or neither.
@@ -291,8 +291,8 @@ class Interpretation:
                 has[user] = [packet for packet in packets if packet != user]
         if str in set(map(type, has)):
             self._doubt_strays(has, line, line_of)
-            for doubt in doubts_about(Description({0: list(has)}, {}, {})):
-                self.doubt(line, doubt)
+            for name, doubt in doubts_about(Description({0: list(has)}, {}, {})):
+                self.doubt(_line_naming(name, has, line, line_of), doubt)
         if not self._is_directed(directed, line):
             for user, packets in [(user, packets[:]) for user, packets in has.items()]:
                 for packet in packets:
@@ -346,7 +346,9 @@ class Interpretation:
             has = from_matrix(data, self.options.drop_loops or meaning == "interference").has
         return self.graph(has, None, line)
 
-    def stated(self, description: Description, line: int) -> Description:
+    def stated(
+        self, description: Description, line: int, line_of: LineOf | None = None
+    ) -> Description:
         r"""
         Return a problem in which the file states what each user wants and has, once checked.
 
@@ -362,8 +364,17 @@ class Interpretation:
             check_stated(self.options.meaning)
             description = without_loops(description, self.options.drop_loops)
         self._is_directed(True, line)
-        self.doubts += (f"line {line}: {doubt}" for doubt in doubts_about(description, True))
+        for name, doubt in doubts_about(description, True):
+            self.doubt(_line_naming(name, description.has, line, line_of), doubt)
         return description
+
+
+def _arc_naming(name: Label, has: Successors) -> tuple[Label, Label] | None:
+    return next(((u, p) for u, packets in has.items() for p in packets if name in (u, p)), None)
+
+
+def _line_naming(name: Label, has: Successors, line: int, line_of: LineOf | None) -> int:
+    return line_of(*arc) if line_of and (arc := _arc_naming(name, has)) else line
 
 
 def _strays(names: Collection[Label]) -> list[str]:

@@ -87,7 +87,7 @@ def supplied(description: Description, loops: str = "error") -> Description:
         {1: [2], 2: [1]}
     """
     description = without_loops(description, drops_loops(loops))
-    for doubt in doubts_about(description):
+    for _, doubt in doubts_about(description):
         warn(doubt)
     return description
 

@@ -231,8 +231,12 @@ def _read(content: Content) -> Iterator[Entry]:
                 without_loops(Description({name: own}, {name: lists[1][-1]}, {}), False)
             if size is not None and (cell := _cells(row, [size])[0]):
                 weight = whole_number(_label(cell), "a size")
-                if len(own) > 1 or any(weights.setdefault(p, weight) != weight for p in own):
-                    raise ValueError("a weight belongs to one packet, which has only one")
+                if len(own) > 1:
+                    raise ValueError(
+                        "a size is for one wanted packet; give the user a row for each"
+                    )
+                if own and weights.setdefault(own[0], weight) != weight:
+                    raise ValueError(f"packet {short(own[0])} has another size further up")
     _report_columns(content, table, columns, known)
     description = _described(content, table, columns, list(map(_label, names)), *lists)
     yield start, description._replace(weights=weights)
@@ -276,12 +280,13 @@ def _described(
     for heading in headings if not columns.wants else unusual:
         if not (columns.has and _word(heading) in _WANTS):
             content.heed(max(1, start - 1), heading)
-    if columns.wants and (columns.has or meaning != "lost"):
-        return content.stated(Description(wants, has, {}), start)
 
     def _line_of(user: Label, packet: Label) -> int:
-        return next((n for n, u, ps in zip(numbers, users, held) if u == user and packet in ps), 1)
+        rows = zip(numbers, users, held if columns.has else wanted)
+        return next((n for n, u, ps in rows if u == user and packet in ps), start)
 
+    if columns.wants and (columns.has or meaning != "lost"):
+        return content.stated(Description(wants, has, {}), start, _line_of)
     directed = content.declared(start, table.title)
     return content.listed(wants if columns.wants else has, directed, start, _line_of, named)
 
