@@ -527,10 +527,12 @@ def test_null_is_no_packet(nothing):
         '{"wants": {"a": ["x"], "b": ["y"]}, "has": {"a": {"y": false}, "b": {"x": true}}}',
         '{"wants": {"a": [true, false], "b": [false, true]}}',
         "{1: {2: False}, 2: {1: True}}",
+        '{"1": [2, null], "2": [1]}',
+        '{"wants": {"a": [1], "b": [2]}, "has": {"a": [2, null]}}',
         "{1: {1: 0.0, 2: 0.0}, 2: {1: 1.0, 2: 0.0}}",
     ],
 )
-def test_a_packet_that_is_marked_false_is_not_had(text):
+def test_a_packet_that_is_marked_false_or_missing_is_refused(text):
     with pytest.raises(ValueError, match="^line 1: user"):
         read(text, loops="drop")
 

@@ -140,7 +140,7 @@ def _fault(user: Label, packets: Unchecked, table: dict, unfit: tuple) -> str | 
         if "wants" not in packets and packets.keys().isdisjoint(table):
             if any(str(p) in packets for p in inner):
                 return f"the lists stand under {short(user)}; keep that part alone"
-    elif any(isinstance(packet, unfit) for packet in packets):
+    elif any(packet is None or isinstance(packet, unfit) for packet in packets):
         return f"user {short(user)}: the names of packets are whole numbers or strings"
     return None
 
@@ -153,7 +153,7 @@ def _checked(content: Content, table: Unchecked, line: int, *unfit: type) -> Unc
     for user, packets in table.items():
         if not isinstance(packets, dict):
             named = packets if is_several(packets) else [packets]
-            packets = [_whole(packet) for packet in named if packet is not None]
+            packets = [] if named == [None] else list(map(_whole, named))
         elif any(is_zero(a.get(k)) for a in packets.values() if type(a) is dict for k in WEIGHTS):
             content.doubt(_line_of_key(content, user, line), ZERO_WEIGHT)
         if fault := _fault(user, packets, table, unfit):
