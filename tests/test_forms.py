@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import WEIGHTS, assert_delivers, problems, seeds, shuffled
-from sage.all import GF, QQ, graphs, random_matrix, set_random_seed
+from sage.all import GF, QQ, graphs, matrix, random_matrix, set_random_seed
 
 from sage_indexcoding import IndexCode, IndexCodingProblem, index_problems, read, solve_many
 from sage_indexcoding.command import main
@@ -182,6 +182,16 @@ def test_ways_to_type_a_sum(text):
 def test_text_that_is_no_sum_is_quoted(text, cause):
     with pytest.raises(ValueError, match=f"transmission 2.*{cause}"):
         IndexCode(index_problems.figure_1(), ["p1", text])
+
+
+@pytest.mark.parametrize("sparse", [False, True])
+def test_a_matrix_of_integers_takes_the_given_field(sparse):
+    problem, rows = index_problems.figure_1(), matrix([[1, 0, -1], [0, 2, 0]], sparse=sparse)
+    assert IndexCode(problem, rows, field=GF(9)) == IndexCode(problem, rows.change_ring(GF(9)))
+    with pytest.raises(ValueError, match="reduced modulo 2"):
+        IndexCode(problem, rows, field=GF(4))
+    with pytest.raises(ValueError, match="field=GF"):
+        IndexCode(problem, rows)
 
 
 def test_equal_users_all_fail():

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache, partial
 from typing import Callable, NamedTuple
 
-from sage.all import Graphics, Integer, Rational, latex, vector
+from sage.all import ZZ, Graphics, Integer, Rational, latex, vector
 from sage.all import matrix as make_matrix
 from sage.structure.element import Matrix, Vector
 
@@ -81,7 +81,8 @@ class IndexCode(Publishable):
     - ``subpackets`` -- (default: 1) the number of symbols in one unit of weight
     - ``symbols`` -- (optional) the pairs ``(packet, i)`` in the order of the columns of
       ``matrix``, if that is another; a packet of one symbol may stand alone
-    - ``field`` -- (default: GF(2)) the field of the sums; a matrix keeps its own
+    - ``field`` -- (default: GF(2)) the field of the sums. A matrix of integers needs one, and
+      any other keeps its own
 
     EXAMPLES::
 
@@ -632,12 +633,27 @@ def _refuse_past_limit(what: str, entries: int) -> None:
         )
 
 
+def _field_of(matrix: Matrix, asked: Field | None) -> Field:
+    if matrix.base_ring() is not ZZ:
+        field = finite_field(matrix.base_ring())
+        if asked is None or asked == field:
+            return field
+        raise ValueError(f"the matrix is over {short(field, 100)}, which is not the given field")
+    if asked is None:
+        raise ValueError("a matrix of integers needs a finite field, such as field=GF(2)")
+    # Over GF(4), someone who writes 2 means an element that is not 0.
+    if (largest := max(map(abs, matrix.dict().values()), default=0)) >= asked.characteristic():
+        raise ValueError(
+            f"an entry of size {short(largest)} would be reduced modulo {asked.characteristic()}; "
+            "build the matrix over the field"
+        )
+    return asked
+
+
 def _own_matrix(
     problem: Model, matrix: Matrix, subpackets: int, symbols: Iterable | None, asked: Field | None
 ) -> Matrix:
-    field, size = finite_field(matrix.base_ring()), problem.total_weight() * subpackets
-    if asked is not None and asked != field:
-        raise ValueError(f"the matrix is over {short(field, 100)}, which is not the given field")
+    field, size = _field_of(matrix, asked), problem.total_weight() * subpackets
     if matrix.ncols() != size:
         raise ValueError(
             f"the matrix has {counted(matrix.ncols(), 'column')}, but the problem has "

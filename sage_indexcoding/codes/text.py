@@ -114,7 +114,10 @@ class Transmissions:
         columns = self._columns[packet]
         if len(columns) > 1 if index is None else index >= len(columns):
             known = f"{name}[0] to {name}[{len(columns) - 1}]" if len(columns) > 1 else name
-            raise ValueError(f"{short(text)} is no symbol: the packet has {known}; see subpackets=")
+            raise ValueError(
+                f"{short(text)} is no symbol: the packet has only {known}; "
+                "if your code splits packets, say into how many with subpackets="
+            )
         return columns[index or 0]
 
     def _factor(self, text: str) -> Element:
