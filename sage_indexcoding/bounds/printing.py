@@ -346,8 +346,12 @@ class _PartPrinter:
         yield from self._packed("Each of these sets moves as one packet:", groups)
         what = f"entropy and each size {m('w')}" if self._printer.any_sizes else "entropy"
         yield (
-            f"Each {what} below is the mean over the group that they generate, "
-            f"which keeps all rules and {m(self._entropy())}."
+            f"A code need not be symmetric, so each {what} below "
+            "is the mean over the group that they generate."
+        )
+        yield (
+            f"That mean obeys the same rules and has the same {m(self._entropy())}, "
+            "and gives a set and its image one entropy."
         )
         product = "; a product acts from left to right" if self._has_products else ""
         yield f"A symmetry takes a set left of {m('=')} to the one in its place on the right{product}."

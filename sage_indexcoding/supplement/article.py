@@ -47,6 +47,9 @@ $H(Y, A)$.
 \emph{Size:} $H(Y, A)$ and the size of $B$ add up to at least $H(Y, A \cup B)$.
 \emph{Submodularity:} $H(Y, A) + H(Y, B) \geq H(Y, A \cup B) + H(Y, A \cap B)$.
 \emph{Monotonicity:} $H(Y, A \cup B) \geq H(Y, A)$.
+Read each line from left to right, with its reasons. A set that decodes everything is printed as its
+entropy, which is known. Then add the leftmost sides of all lines, and the rightmost: the joint
+entropies cancel.
 """
 
 
