@@ -15,12 +15,16 @@ PAYLOAD = 1500
 
 
 def _code(seconds: float, cap: object, problem: IndexCodingProblem) -> tuple[float, int, float]:
-    """The length, the subpackets, and by what share the broadcast exceeds the length."""
+    """The length, the subpackets, and the share that padding adds to the broadcast."""
     code = problem.solve(seconds, max_subpackets=cap).code()
     length, packets, excess = float(code.clearance_time()), problem.packets(), 0.0
     if cap is not None:
-        sent = len(code.encode_bytes(dict.fromkeys(packets, bytes(PAYLOAD))))
-        excess = max(0, (sent - 16 * len(packets) - 64) / (PAYLOAD * length) - 1)
+        unpadded = 128 * int(code.subpackets())  # such payloads show the size of the header
+        sent, plain = (
+            len(code.encode_bytes(dict.fromkeys(packets, bytes(size)))) - size * length
+            for size in (PAYLOAD, unpadded)
+        )
+        excess = (sent - plain) / (PAYLOAD * length)
     return length, int(code.subpackets()), excess
 
 
