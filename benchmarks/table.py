@@ -6,6 +6,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from sage.all import Graph, graphs
+
 from sage_indexcoding import IndexCodingProblem, index_problems
 from sage_indexcoding.engine.core.knowledge import Method
 from sage_indexcoding.engine.solve.table import METHODS
@@ -20,8 +22,24 @@ RANDOM += [
     (50, 0.5, 9, 1),
     (40, 0.85, 1, 2),
     (300, 0.9, 1, 1),
+    (500, 0.95, 1, 2),
     (1000, 0.003, 1, 1),
 ]
+
+
+def _linked(graph: Graph, copies: int) -> IndexCodingProblem:
+    """Copies of a graph in a ring, with one arc from each to the next."""
+    ring = (graph * copies).to_directed()
+    ring.add_edges((v, (v + len(graph) + 1) % len(ring)) for v in range(0, len(ring), len(graph)))
+    return IndexCodingProblem(ring)
+
+
+OPEN = {
+    "linked Petersen graphs": partial(_linked, graphs.PetersenGraph(), 8),
+    "the complement of the 301-cycle": lambda: IndexCodingProblem(
+        graphs.CycleGraph(301).complement()
+    ),
+}
 
 
 def _solved(without: type | None, limit: float, problem: IndexCodingProblem) -> tuple[float, set]:
@@ -49,7 +67,7 @@ def table(data: Path) -> None:
         for name, case in published(data, file).items()
         if case["lower"] == case["upper"]
     }
-    problems.update((name, (make, 10)) for name, make in FAMILIES.items())
+    problems.update((name, (make, 10)) for name, make in (FAMILIES | OPEN).items())
     for n, p, heaviest, count in RANDOM:
         for seed in range(count):
             make = partial(index_problems.random, n, p, seed, heaviest)
