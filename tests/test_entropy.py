@@ -162,6 +162,16 @@ def test_the_search_for_sub_problems_gives_true_proofs(seed, weights):
     assert proof.value() <= problem.clique_code("auto").clearance_time()
 
 
+def test_groups_that_are_linked_in_a_ring_keep_their_bounds(monkeypatch):
+    monkeypatch.setattr("sage_indexcoding.engine.entropy.subproblems.TRIES_PER_TYPE", 0)
+    ring = (graphs.PetersenGraph() * 3).to_directed()
+    ring.add_edges([(0, 11), (10, 21), (20, 1)])
+    problem = IndexCodingProblem(ring)
+    proof = certificate_of(problem, apply_methods(problem._instance, Subproblems).stages)
+    # One packet has to go, to open the ring.
+    assert proof.verify() and proof.value() >= 3 * 5 - 1
+
+
 @pytest.mark.parametrize(
     ("graph", "value"),
     [

@@ -21,6 +21,7 @@ from .holes import as_ring, hole_stage, odd_cycle_from
 from .ladder import Ladder
 from .shannon import shannon_proof
 
+SMALLEST_GAP = 5  # fewer types of a unicast problem meet their acyclic bound
 LARGEST_SOLVED = 10  # Shannon's program takes a second from 11 types on
 LARGEST_SEARCHED = 1000  # each try goes over all types, and longer annealing gains more there
 TRIES_PER_TYPE = 200  # so that the random search ends
@@ -134,7 +135,22 @@ class SubproblemSearch:
             sage: search.add_path(5r, Budget()); search.value
             Fraction(5, 2)
         """
-        self._move(self._walk(self._random.randint(5, largest)), set(), largest, budget)
+        self._move(self._walk(self._random.randint(SMALLEST_GAP, largest)), set(), largest, budget)
+
+    def add_group(self, types: list[int], budget: Budget) -> None:
+        r"""
+        Try all of these ``types``, which are few.
+
+        EXAMPLES::
+
+            sage: from sage_indexcoding import index_problems
+            sage: from sage_indexcoding.engine.runtime.budget import Budget
+            sage: from sage_indexcoding.engine.entropy.subproblems import SubproblemSearch
+            sage: search = SubproblemSearch(index_problems.undirected_cycle(7)._instance, [([0r], None)])
+            sage: search.add_group(list(range(7r)), Budget()); search.value
+            Fraction(7, 2)
+        """
+        self._move(types, set(), LARGEST_SOLVED, budget)
 
     def add_hole(self, budget: Budget) -> None:
         r"""
@@ -184,6 +200,7 @@ class Subproblems(Method):
         super().__init__(known)
         self._search: SubproblemSearch | None = None
         self._tries = 0
+        self._groups: list[list[int]] = []
 
     def _applies(self) -> bool:
         # A large dense problem has no holes, and no small part that the rest leaves alone.
@@ -195,6 +212,13 @@ class Subproblems(Method):
         known, size, search = self.known, self.instance.size, self._search
         if search is None or search.value < value_of(self.instance, [(known.acyclic, None)]):
             search = self._search = SubproblemSearch(self.instance, [(known.acyclic, None)])
+            # A path seldom finds all of a group that mutual side information holds together.
+            groups = strong_components(self.instance.partners, range(size))
+            self._groups = [g for g in groups if SMALLEST_GAP <= len(g) <= LARGEST_SOLVED]
+        while known.is_open() and self._groups:
+            search.add_group(self._groups[-1], budget)
+            self._groups.pop()
+            known.prove(search.stages)
         # Behind a proof on the whole component, it is unlikely to catch up.
         most = size * (TRIES_PER_TYPE if search.value >= known.lower else TRIES_PER_TYPE // 20)
         while known.is_open() and self._tries < most:
