@@ -30,8 +30,7 @@ from ..runtime.budget import Budget, OutOfTime
 from .candidates import Candidates, Facts
 from .space import WideSpace, flags_of
 
-# Rounds without a gain before the search ends; a gain after more was rare. Half as many if at most
-# one inequality can still go.
+# Rounds without a gain before the search ends; a gain after more was rare.
 PATIENCE = 16
 # Where rounds are slow, as under a very large group, it ends after this long without a gain.
 PATIENT_SECONDS = 5.0
@@ -127,8 +126,7 @@ class Shortening:
             if len(found) < self.count:
                 self.lines = completed(self.instance, found, unknowns.to_representative).lines
                 self.count, self._in_vain, self._wasted = len(found), 0, 0.0
-        patience = PATIENCE // 2 if self.count == FEWEST + 1 else PATIENCE
-        return self._in_vain < patience and self._wasted < PATIENT_SECONDS and self.count > FEWEST
+        return self._in_vain < PATIENCE and self._wasted < PATIENT_SECONDS and self.count > FEWEST
 
     def _combination(
         self, candidates: Candidates, unknowns: Unknowns, budget: Budget
