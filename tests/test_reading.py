@@ -315,7 +315,7 @@ def mat(**variables):
         (npy(np.eye(3))[:-1], "cut short"),
         (mat(A=np.eye(2), B=np.eye(3)), "several"),
         (pickle.dumps({1: [2]}), "pickle"),
-        (gzip.compress(b"1 2\n2 1\n")[:-5], "gzip.*cut short"),
+        (gzip.compress(b"1 2\n2 1\n", mtime=0)[:-5], "gzip.*cut short"),
         *[
             (text, "past the limit")
             for text in (
@@ -326,7 +326,7 @@ def mat(**variables):
             )
         ],
     ],
-    ids=lambda value: str(value)[:20],
+    ids=lambda value: str(value)[:20],  # both workers must see the same, so no time stamps
 )
 def test_what_is_not_read_is_named(content, message):
     with pytest.raises(ValueError, match=message):
