@@ -246,10 +246,10 @@ class Interpretation:
                 self.doubt(place, f"{short(stray)} is read as the name of a {kind}")
 
     def _doubt_stray(self, has: Successors, name: Label, line: int, line_of: LineOf | None) -> None:
-        place = _line_naming(name, has, line, line_of)
-        if _arc_naming(name, has) and not any("as one more user" in doubt for doubt in self.doubts):
+        arc = _arc_naming(name, has)
+        if arc and not any("is read as one more user" in doubt for doubt in self.doubts):
             self.doubt(
-                place,
+                line_of(*arc) if line_of else line,
                 f"{short(name)} is read as one more user; write lists such as '1: 2, 5' and "
                 "'2:', a line for each user, if it stands for several packets, or for none",
             )

@@ -45,7 +45,8 @@ class Candidates:
     def __init__(self, space: WideSpace) -> None:
         self.space, self.generator = space, np.random.default_rng(0)
         wide = min(MOST_WIDE_PAIRS, MOST_CELLS // space.instance.size)
-        self._most = wide if space.singles.dtype == object else MOST_PAIRS
+        self._is_wide = space.singles.dtype == object
+        self._most = wide if self._is_wide else MOST_PAIRS
         self._new_sets = NEW_SETS
 
     def sets_of(self, lines: Sequence[Line], budget: Budget) -> np.ndarray | None:
@@ -102,7 +103,7 @@ class Candidates:
         known = set(own.tolist())
         new = space.array(dict.fromkeys(mask for mask in drawn if mask not in known))
         room = self._most - len(own)
-        if space.singles.dtype == object:
+        if self._is_wide:
             room = min(room, WIDE_SETS_PER_LINE * len(lines))
         while (sets := space.orbits(new[: self._new_sets], room, budget)) is None:
             self._new_sets //= 2

@@ -213,7 +213,7 @@ def _described(content: Content, rows: list[Row], bare: bool = False) -> Descrip
         del has[rows[0][1]]  # a title that ends in a colon
         start = rows[min(1, len(rows) - 1)][0]
     directed = content.declared(start, None if content.is_text else content.grid.title)
-    description = content.listed(has, directed, start, lambda user, _: line_of[user])
+    description = content.listed(has, directed, start, lambda user, _: line_of[user], named)
     if bare and directed is None:
         content.doubt_direction(has, start, "the adjacency list", few=0)
     return description
