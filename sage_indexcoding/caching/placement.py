@@ -20,7 +20,7 @@ from ..formats import reading
 from ..formats.registry import FORMATS
 from ..formats.standard.foreign import refuse_binary
 from ..formats.stored.storage import Document, Standalone, fraction_from
-from ..model.arguments import budget_for, is_several, whole_number
+from ..model.arguments import budget_for, is_several, require_hashable, whole_number
 from ..model.base import tables_of
 from ..model.descriptions import Description
 from ..model.exact import Bounds, exact_number
@@ -642,7 +642,7 @@ def _labels(given: Iterable, where: str) -> list[Label]:
     labels = list(map(plain, given))
     for place, label in enumerate(labels, 1):
         try:
-            hash(label)
+            require_hashable(label)
         except TypeError:
             raise TypeError(
                 f"entry {place} of {where} is {short(label)}, which cannot be a name; "

@@ -7,7 +7,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from .arguments import is_several
+from .arguments import is_several, require_hashable
 from .kinds import Unchecked
 from .labels import Label, in_order, plain, short
 
@@ -43,7 +43,7 @@ def _packets(user: Label, value: Unchecked) -> list[Label]:
     packets = [plain(packet) for packet in (value if is_several(value) else [value])]
     for packet in packets:
         try:
-            hash(packet)
+            require_hashable(packet)
         except TypeError:
             raise TypeError(
                 f"user {short(user)}: {short(packet)} cannot name a packet, as it is not hashable"
