@@ -128,7 +128,9 @@ class DualityCertificate(Evidence):
 
     def primal(self) -> dict[Label, Rational]:
         r"""
-        Return the price ``x`` of each type: the solution of P1' or P6'.
+        Return the price ``x`` of each type.
+
+        In Yu and Neely's paper this is the solution of P1' or P6'.
 
         OUTPUT: a dictionary from each type's first packet to a rational
 
@@ -142,8 +144,9 @@ class DualityCertificate(Evidence):
 
     def dual(self) -> dict[tuple, Rational]:
         r"""
-        Return how often, ``y``, each cycle or partial clique is sent: the solution of P2' or P5'.
+        Return how often, ``y``, each cycle or partial clique is sent.
 
+        In Yu and Neely's paper this is the solution of P2' or P5'.
         A column of P2' is a cycle, or ``(type,)`` for a direct broadcast. A column
         of P5' is ``(types, d)``. These are the keys of
         :meth:`~sage_indexcoding.IndexCodingProblem.program` too.
